@@ -1,0 +1,26 @@
+const js = require('@eslint/js');
+const { defineConfig } = require('eslint/config');
+const globals = require('globals');
+const typescript = require('typescript-eslint');
+
+module.exports = defineConfig(
+  { ignores: ['dist', '.station', '.cache'] },
+  js.configs.recommended,
+  { files: ['**/*.js'], languageOptions: { sourceType: 'commonjs', globals: globals.node } },
+  { files: ['test/**/*.js'], languageOptions: { globals: globals.mocha } },
+  {
+    // Functions in these files are also sent to the browser to run there.
+    files: ['test/system/*.js', 'test/support/editor.js'],
+    languageOptions: { globals: { ...globals.browser, RED: 'readonly' } },
+  },
+  {
+    files: ['**/*.ts'],
+    extends: [typescript.configs.recommended],
+    languageOptions: { parserOptions: { projectService: true } },
+    rules: {
+      '@typescript-eslint/explicit-function-return-type': ['error', { allowExpressions: true }],
+      '@typescript-eslint/no-floating-promises': 'error',
+      '@typescript-eslint/no-misused-promises': 'error',
+    },
+  },
+);
