@@ -1,0 +1,71 @@
+import { parseAddresses } from './addresses';
+import { isRecord, property } from './fields';
+
+export const TRANSPORTS = ['serial', 'i2c', 'tcp', 'simulator'] as const;
+export const SIM_LOADS = ['press', 'sine', 'idle', 'replay'] as const;
+export const BAUD_RULE = { min: 9600, max: 4_000_000, integer: true };
+export const BUS_NUMBER_RULE = { min: 0, max: 65_535, integer: true };
+export const PORT_RULE = { min: 1, max: 65_535, integer: true };
+
+export type SimLoad = (typeof SIM_LOADS)[number];
+
+/** The properties of a `singletact-bus` node. Numbers may be given as text. */
+export interface BusOptions {
+  transport?: (typeof TRANSPORTS)[number];
+  path?: string;
+  baudRate?: number | string;
+  usbSerialNumber?: string;
+  busNumber?: number | string;
+  host?: string;
+  port?: number | string;
+  simAddresses?: string | number | number[];
+  simLoad?: SimLoad;
+  simFile?: string;
+}
+
+export interface SerialConfig { transport: 'serial'; path?: string; baudRate: number; usbSerialNumber?: string }
+export interface I2cConfig { transport: 'i2c'; busNumber: number }
+export interface TcpConfig { transport: 'tcp'; host: string; port: number }
+export interface SimulatorConfig { transport: 'simulator'; addresses: number[]; load: SimLoad; file?: string }
+export type BusConfig = SerialConfig | I2cConfig | TcpConfig | SimulatorConfig;
+
+/** Checks the properties that the chosen transport uses, and ignores the rest. */
+export function parseBusOptions(options: unknown): BusConfig {
+  if (!isRecord(options)) throw property.refuse('The bus options', options, 'an object');
+  const transport = property.choice('transport', options.transport, TRANSPORTS, 'simulator');
+  switch (transport) {
+    case 'serial': {
+      const path = property.optionalText('path', options.path);
+      const usbSerialNumber = property.optionalText('usbSerialNumber', options.usbSerialNumber);
+      if (!path && !usbSerialNumber) throw property.refuse('path', options.path, 'a serial port, such as /dev/ttyACM0 or COM3');
+      const baudRate = property.optionalNumber('baudRate', options.baudRate, BAUD_RULE) ?? 115_200;
+      return { transport, path, usbSerialNumber, baudRate };
+    }
+    case 'i2c':
+      return { transport, busNumber: property.optionalNumber('busNumber', options.busNumber, BUS_NUMBER_RULE) ?? 1 };
+    case 'tcp': {
+      const host = property.optionalText('host', options.host);
+      if (!host) throw property.refuse('host', options.host, 'the name or IP address of the serial server');
+      return { transport, host, port: property.number('port', options.port, PORT_RULE) };
+    }
+    case 'simulator': {
+      const load = property.choice('simLoad', options.simLoad, SIM_LOADS, 'press');
+      const file = load === 'replay' ? property.optionalText('simFile', options.simFile) : undefined;
+      if (load === 'replay' && !file) throw property.refuse('simFile', options.simFile, 'the path of a recording to replay');
+      return { transport, addresses: parseAddresses('simAddresses', options.simAddresses), load, file };
+    }
+  }
+}
+
+export function describeBus(config: BusConfig): string {
+  switch (config.transport) {
+    case 'serial':
+      return config.path ?? `USB device ${config.usbSerialNumber}`;
+    case 'i2c':
+      return `/dev/i2c-${config.busNumber}`;
+    case 'tcp':
+      return `${config.host}:${config.port}`;
+    case 'simulator':
+      return 'the simulator';
+  }
+}
