@@ -1,0 +1,41 @@
+import type { SingleTactError } from '../errors';
+
+export type ReadFault =
+  /** Nothing answers at the address. */
+  | 'absent'
+  /** Something is there, but what it sent is no data. */
+  | 'garbled'
+  /** The request or its reply went missing, so nothing is known about the board. */
+  | 'lost';
+
+/** `time` is when the board was read, on the monotonic clock. */
+export type Reading = { data: Buffer; time: number; fault?: undefined } | { fault: ReadFault };
+
+/** One connection to the boards' registers. It is single-use: once it is lost, every call rejects. */
+export interface Transport {
+  /** How many reads are worth having outstanding. More than that wait their turn, in order. */
+  readonly depth: number;
+  /** Asking an absent address blocks every other board for a tenth of a second. */
+  readonly slowWhenAbsent: boolean;
+  /** The other end is the vendor's USB sensor. */
+  readonly usbSensor: boolean;
+  /** Transfers that failed. A caller adds those that only it can tell are garbled. */
+  errors: number;
+  /** Resolves with the reason when the connection is lost or closed, once its port is free. */
+  readonly ended: Promise<SingleTactError>;
+  read(address: number, location: number, count: number): Promise<Reading>;
+  /** Resolving proves nothing: only reading back does. */
+  write(address: number, location: number, data: Uint8Array): Promise<void>;
+}
+
+/** A two-way byte stream to a bridge. */
+export interface ByteLink {
+  listen(onData: (chunk: Buffer) => void, onEnd: (cause: string) => void): void;
+  write(bytes: Buffer): void;
+  close(): Promise<void>;
+}
+
+/** Whatever connection is current. It throws while there is none. */
+export interface TransportSource {
+  transport(): Transport;
+}
