@@ -1,0 +1,25 @@
+export const CURVE_LIMIT = 500;
+
+export interface CurvePoint {
+  /** Milliseconds since the start of the press. */
+  time: number;
+  value: number;
+}
+
+/** A press's shape in a bounded number of points. When full it halves its resolution, keeping the higher of each pair. */
+export class Curve {
+  readonly points: CurvePoint[] = [];
+  private perPoint = 1;
+  private added = 0;
+
+  add(point: CurvePoint): void {
+    const { points } = this;
+    if (this.added === CURVE_LIMIT * this.perPoint) {
+      for (let i = 0; i < CURVE_LIMIT; i += 2) points[i / 2] = points[i + 1].value > points[i].value ? points[i + 1] : points[i];
+      points.length = CURVE_LIMIT / 2;
+      this.perPoint *= 2;
+    }
+    const slot = Math.floor(this.added++ / this.perPoint);
+    if (slot === points.length || point.value > points[slot].value) points[slot] = point;
+  }
+}

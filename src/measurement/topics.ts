@@ -1,0 +1,45 @@
+import { SingleTactError } from '../errors';
+import { input } from '../options/fields';
+
+export const TOPIC_LIMIT = 1000;
+const TOPIC_LENGTH_LIMIT = 1024;
+
+export interface Slot<T> {
+  topic: string;
+  address?: number;
+  state: T;
+}
+
+/** A message's topic as a key. No topic is the empty one. */
+export function topicOf(topic: unknown): string {
+  if (topic === undefined || topic === null) return '';
+  if (typeof topic === 'number' || (typeof topic === 'string' && topic.length <= TOPIC_LENGTH_LIMIT)) return String(topic);
+  throw input.refuse('msg.topic', topic, `text of at most ${TOPIC_LENGTH_LIMIT} characters`);
+}
+
+/** State per topic. Sensors that were given the same topic still get a state each, by their frames' address. */
+export class Topics<T> {
+  private readonly slots = new Map<string, Slot<T>[]>();
+  private count = 0;
+
+  constructor(private readonly create: (topic: string) => T) {}
+
+  get(topic: string, address?: number): T {
+    const slots = this.slots.get(topic) ?? [];
+    let slot = slots.find((candidate) => address === undefined || (candidate.address ?? address) === address);
+    if (!slot) {
+      if (this.count >= TOPIC_LIMIT) {
+        throw new SingleTactError('BUSY', `This node already keeps state for ${TOPIC_LIMIT} topics. Use one topic per sensor, not one per part or message.`);
+      }
+      slot = { topic, state: this.create(topic) };
+      this.slots.set(topic, [...slots, slot]);
+      this.count++;
+    }
+    slot.address ??= address;
+    return slot.state;
+  }
+
+  all(): Slot<T>[] {
+    return [...this.slots.values()].flat();
+  }
+}
