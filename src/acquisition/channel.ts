@@ -1,0 +1,51 @@
+import type { SingleTactError } from '../errors';
+import { rangeOf, ZERO_RAW } from '../protocol/registers';
+import type { Frame, Sample } from './frame';
+import { FrameTracker, type Step } from './frame-tracker';
+import type { WallClock } from './wall-clock';
+
+export interface Listener {
+  /** `time` is the frame's time on the monotonic clock. */
+  frame(frame: Frame, time: number): void;
+  /** Called once for each spell without frames that a fault causes. */
+  fault(error: SingleTactError): void;
+  warning?(text: string): void;
+}
+
+/** What all users of one address share. */
+export class Channel {
+  readonly listeners = new Map<Cursor, Listener>();
+  fault?: SingleTactError;
+  warning?: string;
+  /** How often the board was written, and how many of those writes some frame has been flagged for. */
+  writes = 0;
+  writesFlagged = 0;
+
+  constructor(readonly address: number, readonly clock: WallClock) {}
+
+  deliver(sample: Sample): void {
+    this.fault = undefined;
+    for (const [cursor, listener] of this.listeners) {
+      for (const step of cursor.tracker.accept(sample)) listener.frame(cursor.toFrame(step), step.sample[3]);
+    }
+  }
+}
+
+/** One consumer's place in a board's frames: `missed`, `restart` and `zeroed` all count from its own last frame. */
+export class Cursor {
+  readonly tracker = new FrameTracker();
+  private writes: number;
+
+  constructor(readonly channel: Channel) {
+    this.writes = channel.writesFlagged;
+  }
+
+  toFrame({ sample: [address, index, raw, time], missed, restart }: Step): Frame {
+    const { channel } = this;
+    const frame: Frame = { address, index, timestamp: channel.clock.toEpoch(time), raw, counts: raw - ZERO_RAW, range: rangeOf(raw), missed };
+    if (restart) frame.restart = true;
+    if (this.writes !== channel.writes) frame.zeroed = true;
+    this.writes = channel.writesFlagged = channel.writes;
+    return frame;
+  }
+}

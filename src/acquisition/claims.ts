@@ -1,0 +1,31 @@
+import { realpathSync } from 'node:fs';
+import { SingleTactError } from '../errors';
+import { type BusConfig, describeBus } from '../options/bus';
+
+const claims = new Set<BusConfig>();
+
+function realPath(path: string): string {
+  try {
+    return realpathSync(path);
+  } catch {
+    return path;
+  }
+}
+
+/** Every name of the device. Links are followed at each comparison, since they change when it is plugged in. */
+function namesOf(config: BusConfig): string[] {
+  if (config.transport === 'simulator') return [];
+  if (config.transport !== 'serial') return [describeBus(config).toLowerCase()];
+  return [config.usbSerialNumber ? `usb ${config.usbSerialNumber.toLowerCase()}` : realPath(config.path as string)];
+}
+
+/** Two pollers on one device would spoil each other's reads. Returns the function that gives the device up again. */
+export function claim(config: BusConfig): () => void {
+  const names = namesOf(config);
+  if ([...claims].some((other) => namesOf(other).some((name) => names.includes(name)))) {
+    throw new SingleTactError('INVALID_CONFIG', `${describeBus(config)} is already in use by another SingleTact bus. `
+      + 'Let all nodes share one bus node, and delete the other.');
+  }
+  claims.add(config);
+  return () => claims.delete(config);
+}

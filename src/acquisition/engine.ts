@@ -1,0 +1,101 @@
+import { withCode } from '../errors';
+import type { BusConfig } from '../options/bus';
+import { decodeSettings, SHARED_ADDRESS } from '../protocol/registers';
+import { BoardReader } from '../settings/board-reader';
+import { Census, sharedError } from '../settings/census';
+import { suggestScaling } from '../settings/scaling';
+import { type Progress, scan } from '../settings/scan';
+import { writeSettings } from '../settings/write';
+import type { Sample } from './frame';
+import { Link } from './link';
+import { type Item, type Job, toFailure } from './messages';
+import { Poller } from './poller';
+import { RequestedReads } from './requested-reads';
+
+const HEALTH_MS = 500;
+
+/** Everything that talks to one bus. It lives in the acquisition process, and ends with it. */
+export class Engine {
+  private readonly link = new Link();
+  private readonly reader = new BoardReader(this.link);
+  private readonly census = new Census(this.reader);
+  private readonly reads = new RequestedReads((address) => this.readFrame(address), () => this.poller?.probesAreCostly ?? false);
+  private readonly listened = new Set<number>();
+  private poller?: Poller;
+  private writing?: { aliases: number[]; done: Promise<unknown> };
+
+  constructor(config: BusConfig, private readonly emit: (item: Item) => void) {
+    setInterval(() => this.reportHealth(), HEALTH_MS);
+    void this.link.run(config, (state) => {
+      this.poller?.stop();
+      this.poller = undefined;
+      if (state instanceof Error) return emit({ type: 'link', failure: toFailure(state) });
+      emit({ type: 'link' });
+      this.poller = new Poller(state, this.census, emit);
+      this.poller.hold(this.writing?.aliases ?? []);
+      for (const address of this.listened) this.poller.listen(address, true);
+    });
+  }
+
+  listen(address: number, on: boolean): void {
+    if (on) this.listened.add(address);
+    else this.listened.delete(address);
+    this.poller?.listen(address, on);
+  }
+
+  async run(id: number, job: Job): Promise<void> {
+    try {
+      const result = await this.perform(job, (done, total) => this.emit({ type: 'progress', id, done, total }));
+      this.emit({ type: 'done', id, result });
+    } catch (error) {
+      this.emit({ type: 'done', id, failure: toFailure(withCode(error, 'LINK_LOST')) });
+    }
+  }
+
+  private reportHealth(): void {
+    this.emit({ type: 'health', errors: this.link.errors, depth: this.link.depth });
+  }
+
+  private async perform(job: Job, progress: Progress): Promise<unknown> {
+    const { link, reader, census } = this;
+    switch (job.action) {
+      case 'frame':
+        return this.reads.read(job.address);
+      case 'read':
+        return this.atOwnAddress(job.address, 0, async () => decodeSettings(await reader.settings(job.address)));
+      case 'suggestScaling':
+        return this.atOwnAddress(job.address, 0, () => suggestScaling(reader, job.address, job.load, job.fsr));
+      case 'scan':
+        return scan(reader, census, job.from, job.to, progress);
+      case 'write':
+        return writeSettings({ link, reader, census, progress, whileWriting: (aliases, write) => this.whileWriting(job.address, aliases, write) }, job);
+    }
+  }
+
+  /** Refuses address 4 when it reaches several boards, and notes any other address that answers. */
+  private async atOwnAddress<T>(address: number, verdictAge: number | undefined, read: () => Promise<T>): Promise<T> {
+    if (address === SHARED_ADDRESS && (await this.census.isShared(verdictAge))) throw sharedError();
+    const result = await read();
+    this.census.saw(address);
+    return result;
+  }
+
+  private async readFrame(address: number): Promise<Sample> {
+    while (this.writing?.aliases.includes(address)) await this.writing.done;
+    const { index, raw, time } = await this.atOwnAddress(address, undefined, () => this.reader.frame(address));
+    return [address, index, raw, time];
+  }
+
+  /** No frame of the board passes between the write and the event that flags the next one as zeroed. */
+  private whileWriting<T>(address: number, aliases: number[], write: () => Promise<T>): Promise<T> {
+    this.poller?.hold(aliases);
+    const result = write().finally(() => {
+      this.emit({ type: 'written', address, aliases });
+      this.writing = undefined;
+      this.reads.forgetAbsences();
+      this.poller?.hold([]);
+    });
+    this.writing = { aliases, done: result.catch(() => undefined) };
+    return result;
+  }
+}

@@ -1,0 +1,23 @@
+import type { Range } from '../protocol/registers';
+
+export interface Frame {
+  address: number;
+  /** The board's 16-bit frame index. */
+  index: number;
+  /** When it was read, in epoch milliseconds with fractions. */
+  timestamp: number;
+  /** The 10-bit output. */
+  raw: number;
+  /** `raw` less 255. Full scale is 512. */
+  counts: number;
+  range: Range;
+  /** Frames that the board made since the last one delivered, and that were not delivered. */
+  missed: number;
+  /** The board's counter started over, so its zero may have moved. */
+  restart?: true;
+  /** The first frame after a settings write or tare, so its zero may have moved. */
+  zeroed?: true;
+}
+
+/** A frame as it leaves the acquisition process. `time` is on the monotonic clock. */
+export type Sample = [address: number, index: number, raw: number, time: number];

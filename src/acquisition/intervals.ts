@@ -1,0 +1,75 @@
+import type { Range } from '../protocol/registers';
+import { monotonic } from '../time';
+import type { Frame } from './frame';
+
+export type Reducer = 'last' | 'mean' | 'min' | 'max';
+
+/** An interval is closed by the first frame of the next. If none comes, by a timer this much later. */
+const GRACE_MS = 40;
+const SEVERITY: Range[] = ['valid', 'tension', 'over', 'saturated'];
+
+/** What is gathered over one interval. */
+export interface Collector {
+  add(frame: Frame): void;
+  /** Hands over what has been added, and starts afresh. */
+  flush(): void;
+}
+
+/** Cuts a stream into intervals by the frames' own times, so frames that arrive in a rush still fall into the right ones. */
+export class Intervals {
+  private end?: number;
+  private pending = false;
+  private timer?: NodeJS.Timeout;
+
+  constructor(private readonly length: number, private readonly collector: Collector) {}
+
+  add(frame: Frame, time: number): void {
+    this.end ??= time + this.length;
+    if (time >= this.end) {
+      this.flush();
+      this.end += this.length * (Math.floor((time - this.end) / this.length) + 1);
+    }
+    if (!this.pending) this.flushAfter(Math.max(0, this.end - monotonic()) + GRACE_MS);
+    this.pending = true;
+    this.collector.add(frame);
+  }
+
+  flush(): void {
+    clearTimeout(this.timer);
+    if (!this.pending) return;
+    this.pending = false;
+    this.collector.flush();
+  }
+
+  private flushAfter(ms: number): void {
+    const due = monotonic() + ms;
+    // A timer that fires late means a stall, and the rest of the interval is then waiting to be read.
+    this.timer = setTimeout(() => (monotonic() - due > GRACE_MS ? this.flushAfter(GRACE_MS) : this.flush()), ms);
+  }
+}
+
+export function batchCollector(emit: (frames: Frame[]) => void): Collector {
+  const frames: Frame[] = [];
+  return { add: (frame) => frames.push(frame), flush: () => emit(frames.splice(0)) };
+}
+
+/** Emits the reduced counts, and the latest frame carrying what the whole interval has to tell. */
+export function reducingCollector(reducer: Reducer, emit: (counts: number, frame: Frame) => void): Collector {
+  let summary: Frame | undefined;
+  let totals = { sum: 0, frames: 0, min: Infinity, max: -Infinity };
+  return {
+    add(frame) {
+      const { counts } = frame;
+      totals = { sum: totals.sum + counts, frames: totals.frames + 1, min: Math.min(totals.min, counts), max: Math.max(totals.max, counts) };
+      const range = summary && SEVERITY.indexOf(summary.range) > SEVERITY.indexOf(frame.range) ? summary.range : frame.range;
+      summary = { ...summary, ...frame, range, missed: (summary?.missed ?? 0) + frame.missed };
+    },
+    flush() {
+      const frame = summary as Frame;
+      const values = { last: frame.counts, mean: totals.sum / totals.frames, min: totals.min, max: totals.max };
+      summary = undefined;
+      totals = { sum: 0, frames: 0, min: Infinity, max: -Infinity };
+      emit(values[reducer], frame);
+    },
+  };
+}

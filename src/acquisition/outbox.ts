@@ -1,0 +1,61 @@
+import { Fifo } from './fifo';
+import type { Event, Item } from './messages';
+
+/** Over 10 s of the most that any bus can carry, about 6,000 frames a second. */
+export const QUEUE_LIMIT = 65_536;
+/** The receiver acknowledges after this many batches. */
+export const ACK_EVERY = 16;
+const UNACKNOWLEDGED_LIMIT = 2 * ACK_EVERY;
+const BATCH_LIMIT = 256;
+/** A busy bus sends its frames in batches this far apart, which spares both processes most of their wake-ups. */
+const BATCH_MS = 3;
+
+/** Of the events with one key, only the latest matters to a receiver that is far behind. */
+function keyOf(event: Event): string {
+  if ('id' in event) return `${event.type} ${event.id}`;
+  if (event.type === 'written') return `written ${event.aliases.join()}`;
+  return 'address' in event ? `${event.type} ${event.address}` : event.type;
+}
+
+/**
+ * The bounded queue from the acquisition process to its bus. Past the limit the oldest samples go; the receiver sees
+ * the jump in the frame index, and counts them as missed.
+ */
+export class Outbox {
+  private readonly items = new Fifo<Item>();
+  private readonly overtaken = new Map<string, Event>();
+  private unacknowledged = 0;
+  private pause?: NodeJS.Timeout;
+
+  constructor(private readonly send: (batch: Item[]) => void, private readonly limit = QUEUE_LIMIT) {}
+
+  push(item: Item): void {
+    this.items.push(item);
+    if (this.items.length > this.limit) {
+      const oldest = this.items.shift() as Item;
+      if (!Array.isArray(oldest)) {
+        this.overtaken.delete(keyOf(oldest));
+        this.overtaken.set(keyOf(oldest), oldest);
+      }
+    }
+    this.flush();
+  }
+
+  acknowledge(batches: number): void {
+    this.unacknowledged -= batches;
+    this.flush();
+  }
+
+  private flush(): void {
+    if (this.pause || this.items.length === 0 || this.unacknowledged >= UNACKNOWLEDGED_LIMIT) return;
+    const batch: Item[] = [...this.overtaken.values()];
+    this.overtaken.clear();
+    while (batch.length < BATCH_LIMIT && this.items.length > 0) batch.push(this.items.shift() as Item);
+    this.unacknowledged++;
+    this.pause = setTimeout(() => {
+      this.pause = undefined;
+      this.flush();
+    }, BATCH_MS);
+    this.send(batch);
+  }
+}

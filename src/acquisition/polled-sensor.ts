@@ -1,0 +1,81 @@
+import { INDEX_WRAP } from '../protocol/registers';
+import { MAX_RATE, NOMINAL_RATE, RateMeter } from './rate-meter';
+
+/** Reads per frame. With 2.5, a read can be late by more than half a period and still lose nothing. */
+const READS_PER_FRAME = 2.5;
+/** A board is absent after two unanswered reads that span this long. A flash write silences it for 50 ms. */
+const ABSENT_MS = 150;
+/** A board that answers without a new frame for this long is reported, and then polled slowly. */
+const STUCK_MS = 2000;
+const STUCK_READS = 5;
+const STUCK_POLL_MS = 100;
+
+/** What the poller knows about one address. */
+export class PolledSensor {
+  /** `new` and `absent` boards are greeted with a read of their settings before they are polled. */
+  phase: 'new' | 'live' | 'absent' = 'new';
+  inFlight = 0;
+  due = 0;
+  stuck = false;
+
+  private readonly meter = new RateMeter();
+  private last?: { index: number; time: number };
+  private misses = 0;
+  private missingSince = 0;
+  private fruitless = 0;
+  private fruitlessSince = 0;
+
+  constructor(readonly address: number) {}
+
+  /** Its last read went unanswered, so another may block the bus too. */
+  get doubtful(): boolean {
+    return this.misses > 0;
+  }
+
+  get pollInterval(): number {
+    if (this.stuck) return STUCK_POLL_MS;
+    const { rate, error } = this.meter;
+    return 1 / (READS_PER_FRAME * (rate === undefined ? NOMINAL_RATE : rate * (1 + error)));
+  }
+
+  answered(): void {
+    this.misses = 0;
+  }
+
+  /** True when that makes it absent. */
+  unanswered(askedAt: number, now: number): boolean {
+    if (this.misses++ === 0) this.missingSince = askedAt;
+    return this.misses >= 2 && now - this.missingSince >= ABSENT_MS;
+  }
+
+  /** True for a frame that has not been seen. */
+  sawFrame(index: number, time: number): boolean {
+    const { last } = this;
+    if (last?.index === index) return false;
+    if (last) {
+      const frames = (index - last.index + INDEX_WRAP) % INDEX_WRAP;
+      const elapsed = time - last.time;
+      if (elapsed < 250 && frames <= (elapsed + 10) * MAX_RATE) this.meter.add(frames, elapsed);
+      else this.meter.reset();
+    }
+    this.last = { index, time };
+    this.fruitless = 0;
+    this.stuck = false;
+    return true;
+  }
+
+  /** Notes a read that brought no new frame. True when that makes it stuck. */
+  gaveNothing(now: number): boolean {
+    if (this.fruitless++ === 0) this.fruitlessSince = now;
+    if (this.stuck || this.fruitless < STUCK_READS || now - this.fruitlessSince < STUCK_MS) return false;
+    this.stuck = true;
+    return true;
+  }
+
+  /** Forgets what a pause in polling has made out of date. */
+  greeted(): void {
+    this.phase = 'live';
+    this.misses = this.fruitless = this.due = 0;
+    this.meter.reset();
+  }
+}

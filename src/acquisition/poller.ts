@@ -1,0 +1,183 @@
+import { SingleTactError } from '../errors';
+import { calibrationWarning, decodeFrame, DELIMITER_LOCATION, FRAME_LENGTH, FRAME_LOCATION, SHARED_ADDRESS } from '../protocol/registers';
+import { absentError } from '../settings/board-reader';
+import { type Census, sharedError } from '../settings/census';
+import { monotonic } from '../time';
+import type { ReadFault, Transport } from '../transport/transport';
+import { type Item, toFailure } from './messages';
+import { PolledSensor } from './polled-sensor';
+
+const PROBE_MS = 400;
+/** On a bridge each probe costs the live sensors 105 ms. This spacing keeps that under 8% of their frames. */
+const PROBE_SPACING_MS = 1400;
+/** While that spacing allows, every absent address is probed this often. */
+const PROBE_ROUND_MS = 3500;
+
+/** Polls the addresses that somebody listens to, on one connection, and passes on each new frame once. */
+export class Poller {
+  /** In the order in which they were last read, so that a bus with too much to carry is shared evenly. */
+  private readonly sensors = new Map<number, PolledSensor>();
+  private held: number[] = [];
+  private inFlight = 0;
+  private live = 0;
+  private nextProbeAt = 0;
+  private timer?: NodeJS.Timeout;
+  private timerAt = Infinity;
+  private stopped = false;
+
+  constructor(private readonly transport: Transport, private readonly census: Census, private readonly emit: (item: Item) => void) {}
+
+  /** Probing an absent address would cost other sensors frames. */
+  get probesAreCostly(): boolean {
+    return this.transport.slowWhenAbsent && this.live > 0;
+  }
+
+  listen(address: number, on: boolean): void {
+    if (!on) this.sensors.delete(address);
+    else if (!this.sensors.has(address)) this.sensors.set(address, new PolledSensor(address));
+    this.countLive();
+    // Addresses that are announced together are all greeted before the first is polled.
+    this.wakeAt(monotonic());
+  }
+
+  /** Leaves these addresses alone while a board is written. Those held before are greeted anew. */
+  hold(addresses: number[]): void {
+    for (const address of this.held) {
+      const sensor = this.sensors.get(address);
+      if (sensor?.phase === 'absent') this.sensors.set(address, new PolledSensor(address));
+    }
+    this.held = addresses;
+    this.pump();
+  }
+
+  stop(): void {
+    this.stopped = true;
+    clearTimeout(this.timer);
+  }
+
+  private countLive(): void {
+    this.live = [...this.sensors.values()].filter(({ phase }) => phase === 'live').length;
+  }
+
+  /** When it may next be read, or Infinity while that depends on a read in flight. */
+  private dueOf(sensor: PolledSensor): number {
+    const steady = sensor.phase === 'live' && !sensor.doubtful;
+    // If it is pulled, each of its requests in flight blocks its neighbours. So it gets its share and no more.
+    if (sensor.inFlight >= (steady ? Math.ceil(this.transport.depth / this.live) : 1) || this.held.includes(sensor.address)) return Infinity;
+    return sensor.phase === 'absent' && this.probesAreCostly ? Math.max(sensor.due, this.nextProbeAt) : sensor.due;
+  }
+
+  private pump(): void {
+    while (!this.stopped && this.inFlight < this.transport.depth) {
+      const now = monotonic();
+      let next: PolledSensor | undefined;
+      let soonest = Infinity;
+      for (const sensor of this.sensors.values()) {
+        soonest = Math.min(soonest, this.dueOf(sensor));
+        // Timers count whole milliseconds, so half of one early is on time.
+        if (soonest <= now + 0.5) {
+          next = sensor;
+          break;
+        }
+      }
+      if (!next) return this.wakeAt(soonest);
+      void this.serve(next, now);
+    }
+  }
+
+  private wakeAt(time: number): void {
+    if (time >= this.timerAt) return;
+    clearTimeout(this.timer);
+    this.timerAt = time;
+    this.timer = setTimeout(() => {
+      this.timerAt = Infinity;
+      this.pump();
+    }, Math.max(1, Math.round(time - monotonic())));
+  }
+
+  private async serve(sensor: PolledSensor, now: number): Promise<void> {
+    this.sensors.delete(sensor.address);
+    this.sensors.set(sensor.address, sensor);
+    sensor.due = now + (sensor.phase === 'absent' ? PROBE_MS : sensor.pollInterval);
+    if (sensor.phase === 'absent') this.spaceProbes(now);
+    sensor.inFlight++;
+    this.inFlight++;
+    try {
+      await (sensor.phase === 'live' ? this.poll(sensor, now) : this.greet(sensor, now));
+    } catch (error) {
+      // A lost link is reported by its owner, which then replaces this poller.
+      if (!(error instanceof SingleTactError)) throw error;
+      this.stop();
+    }
+    sensor.inFlight--;
+    this.inFlight--;
+    this.pump();
+  }
+
+  private spaceProbes(now: number): void {
+    this.nextProbeAt = now + Math.max(PROBE_SPACING_MS, PROBE_ROUND_MS / Math.max(1, this.sensors.size - this.live));
+  }
+
+  private wanted(sensor: PolledSensor): boolean {
+    return this.sensors.get(sensor.address) === sensor && !this.held.includes(sensor.address);
+  }
+
+  private async greet(sensor: PolledSensor, askedAt: number): Promise<void> {
+    const { address } = sensor;
+    const page = await this.transport.read(address, 0, DELIMITER_LOCATION + 1);
+    if (!this.wanted(sensor)) return;
+    if (page.fault) return this.noData(sensor, page.fault, askedAt);
+    this.census.saw(address);
+    // Boards often return together, so one that is back earns the next a probe at once.
+    if (sensor.phase === 'absent') this.nextProbeAt = 0;
+    if (address === SHARED_ADDRESS) await this.census.isShared(0);
+    const text = calibrationWarning(page.data);
+    if (text) this.emit({ type: 'warning', address, text });
+    sensor.greeted();
+    this.countLive();
+  }
+
+  private async poll(sensor: PolledSensor, askedAt: number): Promise<void> {
+    const { address } = sensor;
+    if (address === SHARED_ADDRESS && this.census.shared) {
+      sensor.due = askedAt + PROBE_MS;
+      if ((await this.census.isShared()) && this.wanted(sensor)) this.report(address, sharedError());
+      return;
+    }
+    const reading = await this.transport.read(address, FRAME_LOCATION, FRAME_LENGTH);
+    if (!this.wanted(sensor) || sensor.phase !== 'live') return;
+    if (reading.fault) return this.noData(sensor, reading.fault, askedAt);
+    const frame = decodeFrame(reading.data);
+    if (!frame) {
+      this.transport.errors++;
+      return this.noData(sensor, 'garbled', askedAt);
+    }
+    sensor.answered();
+    if (address === SHARED_ADDRESS && !this.census.trustsShared()) return;
+    if (sensor.sawFrame(frame.index, reading.time)) this.emit([address, frame.index, frame.raw, reading.time]);
+    else this.nothingNew(sensor);
+  }
+
+  private noData(sensor: PolledSensor, fault: ReadFault, askedAt: number): void {
+    const now = monotonic();
+    if (sensor.phase === 'absent') return;
+    if (fault !== 'absent') return this.nothingNew(sensor);
+    if (!sensor.unanswered(askedAt, now)) return;
+    sensor.phase = 'absent';
+    sensor.due = now + PROBE_MS;
+    this.countLive();
+    this.spaceProbes(now);
+    this.census.forget(sensor.address);
+    this.report(sensor.address, absentError(sensor.address));
+  }
+
+  private nothingNew(sensor: PolledSensor): void {
+    if (!sensor.gaveNothing(monotonic())) return;
+    this.report(sensor.address, new SingleTactError('SENSOR_ABSENT', `Address ${sensor.address} gives no new, valid frames. `
+      + 'Check that the device there is a SingleTact board, check its wiring and pull-ups, and switch it off and on.'));
+  }
+
+  private report(address: number, error: SingleTactError): void {
+    this.emit({ type: 'fault', address, failure: toFailure(error) });
+  }
+}

@@ -1,0 +1,11 @@
+export type { JobOptions } from './acquisition/bus-host';
+export type { Frame } from './acquisition/frame';
+export type { StreamOptions } from './acquisition/frame-stream';
+export { type Bus, openBus, type ScanOptions, type Sensor, type WriteOptions } from './bus';
+export { type ErrorCode, SingleTactError } from './errors';
+export { type CalibrationPoint, type ForceOptions, toForce, type Unit } from './measurement/force';
+export type { BusOptions } from './options/bus';
+export type { Range, Settings } from './protocol/registers';
+export { readRecording, type Recording } from './recording/read';
+export type { SettingsChanges } from './settings/changes';
+export type { ScanResult, UnreadableBoard } from './settings/scan';
