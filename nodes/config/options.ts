@@ -1,0 +1,28 @@
+import { parseAddress } from '../../src/options/addresses';
+import { isBlank, property } from '../../src/options/fields';
+import { SHARED_ADDRESS } from '../../src/protocol/registers';
+import { SETTING_RULES, type SettingsChanges } from '../../src/settings/changes';
+
+export const ACTIONS = ['read', 'write', 'tare', 'scan', 'suggestScaling'] as const;
+export type Action = (typeof ACTIONS)[number];
+
+export interface ConfigOptions {
+  action: Action;
+  address: number;
+  changes: SettingsChanges;
+}
+
+export function optionalAddress(field: string, value: unknown): number | undefined {
+  return isBlank(value) ? undefined : parseAddress(property, field, value);
+}
+
+export function parseConfigOptions(given: Record<string, unknown>): ConfigOptions {
+  return {
+    action: property.choice('action', given.action, ACTIONS, 'read'),
+    address: optionalAddress('address', given.address) ?? SHARED_ADDRESS,
+    changes: {
+      address: optionalAddress('newAddress', given.newAddress),
+      scaling: property.optionalNumber('scaling', given.scaling, SETTING_RULES.scaling),
+    },
+  };
+}

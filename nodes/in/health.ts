@@ -1,0 +1,93 @@
+import type { BusHost } from '../../src/acquisition/bus-host';
+import type { Frame } from '../../src/acquisition/frame';
+import type { SingleTactError } from '../../src/errors';
+import { type Concern, RangeWatch } from '../../src/measurement/range-watch';
+import { monotonic } from '../../src/time';
+import { errorStatus, type Status } from '../shared/status';
+
+/** Without a frame for this long, a sensor no longer counts as streaming. */
+const FRESH_MS = 1000;
+
+/** How one address of an in node is doing. */
+export class SensorHealth {
+  fault?: SingleTactError;
+  corrupt = false;
+  missed = 0;
+  rate = 0;
+  /** Frames were missed since the last tick but one. */
+  losing = false;
+  readonly range = new RangeWatch();
+
+  private lastFrameAt = -Infinity;
+  private window = { frames: 0, missed: 0, since: NaN };
+
+  constructor(readonly address: number) {}
+
+  get fresh(): boolean {
+    return monotonic() - this.lastFrameAt < FRESH_MS;
+  }
+
+  get seen(): boolean {
+    return this.lastFrameAt > -Infinity;
+  }
+
+  /** Returns a concern that the user should be told of. */
+  add(frame: Frame, time: number): Concern | undefined {
+    if (Number.isNaN(this.window.since)) this.window.since = time;
+    else this.window.frames++;
+    this.window.missed += frame.missed;
+    this.missed += frame.missed;
+    this.lastFrameAt = time;
+    this.fault = undefined;
+    if (frame.restart) this.corrupt = false;
+    return this.range.add(frame.counts, frame.range, time);
+  }
+
+  /** Closes a window of about a second. The rate goes by the frames' own times, so a busy flow does not distort it. */
+  tick(): void {
+    const { frames, missed, since } = this.window;
+    this.rate = frames > 0 && this.lastFrameAt > since ? Math.round((1000 * frames) / (this.lastFrameAt - since)) : 0;
+    this.losing = missed > frames / 20;
+    this.window = { frames: 0, missed: 0, since: this.seen ? this.lastFrameAt : NaN };
+  }
+}
+
+function headline(host: BusHost, sensors: SensorHealth[], activity: 'streaming' | 'paused' | 'request', rate: number): Status {
+  const warning = (state: string, text: string): Status => ({ fill: 'yellow', shape: 'dot', text, state });
+  if (activity === 'paused') return { fill: 'grey', shape: 'ring', text: 'paused', state: 'paused' };
+  if (host.fault) return errorStatus(host.fault);
+  const faulty = sensors.filter(({ fault }) => fault);
+  if (faulty[0]?.fault) {
+    const status = errorStatus(faulty[0].fault);
+    if (faulty.length === sensors.length) return status;
+    return { ...status, state: 'degraded', text: faulty.length === 1 ? `no data from ${faulty[0].address}` : `${faulty.length} without data` };
+  }
+  if (!sensors.every(({ fresh }) => fresh)) {
+    if (activity === 'request' && host.state === 'connected') return { fill: 'blue', shape: 'ring', text: 'ready', state: 'ready' };
+    const waiting = host.state === 'connected' && sensors.every(({ seen }) => seen);
+    return { fill: 'yellow', shape: 'ring', text: waiting ? 'no data' : 'connecting', state: waiting ? 'waiting' : 'connecting' };
+  }
+  const state = activity === 'request' ? 'ready' : 'streaming';
+  if (sensors.some(({ corrupt }) => corrupt)) return { ...warning(state, 'bad calibration'), concern: 'corrupt calibration' };
+  const concern = sensors.map(({ range }) => range.current(monotonic())).find(Boolean);
+  if (concern) return { ...warning(state, concern), concern };
+  if (activity === 'request') return { fill: 'green', shape: 'dot', text: 'read', state };
+  if (sensors.some(({ losing }) => losing)) return { ...warning(state, 'missing frames'), concern: 'missing frames' };
+  return { fill: 'green', shape: 'dot', text: rate > 0 ? `${rate} Hz` : 'streaming', state };
+}
+
+/** An in node's status: a headline for people, and figures for flows. */
+export function healthStatus(host: BusHost, sensors: SensorHealth[], activity: 'streaming' | 'paused' | 'request'): Status {
+  const details = sensors.map(({ address, fresh, fault, rate, missed }) => {
+    const code = (host.fault ?? fault)?.code;
+    return { address, rate: fresh && !code ? rate : 0, missed, ...(code && { code }) };
+  });
+  const rate = Math.round(details.reduce((sum, sensor) => sum + sensor.rate, 0) / details.length);
+  return {
+    ...headline(host, sensors, activity, rate),
+    rate,
+    missed: details.reduce((sum, sensor) => sum + sensor.missed, 0),
+    errors: host.health.errors,
+    sensors: details,
+  };
+}

@@ -1,0 +1,158 @@
+import type { Node, NodeAPI } from 'node-red';
+import type { Cursor } from '../../src/acquisition/channel';
+import type { Frame } from '../../src/acquisition/frame';
+import { batchCollector, Intervals, reducingCollector } from '../../src/acquisition/intervals';
+import { type SingleTactError, withCode } from '../../src/errors';
+import { ADVICE } from '../../src/measurement/range-watch';
+import { input } from '../../src/options/fields';
+import { monotonic } from '../../src/time';
+import { type Connection, connectionOf } from '../bus/bus-node';
+import { type Message, onInput, type Properties, raise, setUp } from '../shared/node';
+import { StatusLine } from '../shared/status';
+import { healthStatus, SensorHealth } from './health';
+import { type InOptions, parseInOptions } from './options';
+
+const TICK_MS = 1000;
+/** After a stall, the frames that waited are read before the status is judged. */
+const SETTLE_MS = 50;
+
+interface Source {
+  topic: string;
+  cursor: Cursor;
+  health: SensorHealth;
+  intervals?: Intervals;
+  stop?: () => void;
+}
+
+class InNode {
+  private readonly sources: Source[];
+  private readonly status: StatusLine;
+  private paused = false;
+  /** A link fault reaches each address as the same object, and is raised for the first. */
+  private lastRaised?: SingleTactError;
+  private ticker?: NodeJS.Timeout;
+
+  constructor(private readonly RED: NodeAPI, private readonly node: Node, private readonly connection: Connection, private readonly options: InOptions) {
+    const { host, simulated } = connection;
+    this.status = new StatusLine(node, simulated);
+    this.sources = options.addresses.map((address) => {
+      const topic = options.topicOf(address);
+      return { topic, cursor: host.cursor(address), health: new SensorHealth(address), intervals: this.intervalsFor(topic) };
+    });
+    const refresh = (): void => this.refresh();
+    host.on('state', refresh);
+    onInput(node, (msg, send) => this.handle(msg, send), refresh);
+    node.on('close', () => {
+      clearTimeout(this.ticker);
+      host.off('state', refresh);
+      this.pause();
+    });
+    host.start();
+    this.resume();
+    this.tickLater();
+  }
+
+  private intervalsFor(topic: string): Intervals | undefined {
+    const { node, options: { mode, interval, reduce } } = this;
+    if (mode === 'batch') return new Intervals(interval, batchCollector((payload) => node.send({ topic, payload })));
+    if (mode === 'interval') return new Intervals(interval, reducingCollector(reduce, (payload, frame) => this.send(topic, payload, frame)));
+    return undefined;
+  }
+
+  private send(topic: string, payload: number, frame: Frame): void {
+    const msg = { topic, payload, frame };
+    this.node.send(msg);
+  }
+
+  private tickLater(): void {
+    this.ticker = setTimeout(() => {
+      this.ticker = setTimeout(() => {
+        for (const { health } of this.sources) health.tick();
+        this.refresh();
+        this.tickLater();
+      }, SETTLE_MS);
+    }, TICK_MS - SETTLE_MS);
+  }
+
+  private refresh(): void {
+    const activity = this.paused ? 'paused' : this.options.mode === 'request' ? 'request' : 'streaming';
+    this.status.show(healthStatus(this.connection.host, this.sources.map(({ health }) => health), activity));
+  }
+
+  private handle(msg: Message, send: (msg: Message) => void): void | Promise<void> {
+    if (msg.enabled !== undefined) return input.boolean('msg.enabled', msg.enabled) ? this.resume() : this.pause();
+    if (this.options.mode === 'request' && !this.paused) return this.request(msg, send);
+  }
+
+  private resume(): void {
+    this.paused = false;
+    for (const source of this.options.mode === 'request' ? [] : this.sources) {
+      source.stop ??= this.connection.host.listen(source.cursor, {
+        frame: (frame, time) => {
+          this.observe(source, frame, time);
+          if (source.intervals) source.intervals.add(frame, time);
+          else this.send(source.topic, frame.counts, frame);
+        },
+        fault: (error) => this.fault(source, error),
+        warning: (text) => {
+          source.health.corrupt = true;
+          this.node.warn(text);
+        },
+      });
+    }
+    this.refresh();
+  }
+
+  private pause(): void {
+    this.paused = true;
+    for (const source of this.sources) {
+      source.stop?.();
+      source.stop = undefined;
+      source.intervals?.flush();
+    }
+    this.refresh();
+  }
+
+  private observe({ health }: Source, frame: Frame, time: number): void {
+    const recovered = health.fault !== undefined || !health.seen;
+    const concern = health.add(frame, time);
+    if (concern) this.node.warn(`The sensor at address ${frame.address} ${ADVICE[concern]}`);
+    if (recovered || concern) this.refresh();
+  }
+
+  private fault(source: Source, error: SingleTactError): void {
+    source.intervals?.flush();
+    source.health.fault = error;
+    if (error !== this.lastRaised) raise(this.node, error, { topic: source.topic });
+    this.lastRaised = error;
+    this.refresh();
+  }
+
+  /** Every address answers with a message or an error, and one that fails does not hold up the others. */
+  private async request(msg: Message, send: (msg: Message) => void): Promise<void> {
+    const errors = new Set<SingleTactError>();
+    await Promise.all(this.sources.map(async (source) => {
+      try {
+        const frame = await this.connection.host.read(source.cursor);
+        // The frames between two requests were not asked for, so they do not count against the sensor's health.
+        this.observe(source, { ...frame, missed: 0 }, monotonic());
+        const reply = this.sources.length > 1 ? this.RED.util.cloneMessage(msg) : msg;
+        send(Object.assign(reply, { topic: source.topic, payload: frame.counts, frame }));
+      } catch (thrown) {
+        const error = withCode(thrown, 'LINK_LOST');
+        if (error.code === 'SENSOR_ABSENT' || error.code === 'SHARED_ADDRESS') source.health.fault = error;
+        errors.add(error);
+      }
+    }));
+    const [first, ...others] = errors;
+    for (const error of others) this.node.error(error, msg);
+    if (first) throw first;
+  }
+}
+
+export = function register(RED: NodeAPI): void {
+  RED.nodes.registerType('singletact-in', function (this: Node, properties: Properties) {
+    RED.nodes.createNode(this, properties);
+    setUp(this, () => new InNode(RED, this, connectionOf(RED, properties.bus), parseInOptions(properties)));
+  });
+};
