@@ -1,11 +1,11 @@
 import { withCode } from '../errors';
-import type { BusConfig } from '../options/bus';
 import { decodeSettings, SHARED_ADDRESS } from '../protocol/registers';
 import { BoardReader } from '../settings/board-reader';
 import { Census, sharedError } from '../settings/census';
 import { suggestScaling } from '../settings/scaling';
 import { type Progress, scan } from '../settings/scan';
 import { writeSettings } from '../settings/write';
+import type { Transport } from '../transport/transport';
 import type { Sample } from './frame';
 import { Link } from './link';
 import { type Item, type Job, toFailure } from './messages';
@@ -24,9 +24,9 @@ export class Engine {
   private poller?: Poller;
   private writing?: { aliases: number[]; done: Promise<unknown> };
 
-  constructor(config: BusConfig, private readonly emit: (item: Item) => void) {
+  constructor(open: () => Promise<Transport>, private readonly emit: (item: Item) => void) {
     setInterval(() => this.reportHealth(), HEALTH_MS);
-    void this.link.run(config, (state) => {
+    void this.link.run(open, (state) => {
       this.poller?.stop();
       this.poller = undefined;
       if (state instanceof Error) return emit({ type: 'link', failure: toFailure(state) });

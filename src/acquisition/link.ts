@@ -1,7 +1,5 @@
 import { type SingleTactError, withCode } from '../errors';
-import type { BusConfig } from '../options/bus';
 import { sleep } from '../time';
-import { openTransport } from '../transport/open';
 import type { Transport, TransportSource } from '../transport/transport';
 
 const REOPEN_MS = 500;
@@ -25,9 +23,9 @@ export class Link implements TransportSource {
     return this.state;
   }
 
-  async run(config: BusConfig, onChange: (state: Transport | SingleTactError) => void): Promise<never> {
+  async run(open: () => Promise<Transport>, onChange: (state: Transport | SingleTactError) => void): Promise<never> {
     for (;;) {
-      const opened = await openTransport(config).catch((error: unknown) => withCode(error, 'LINK_UNAVAILABLE'));
+      const opened = await open().catch((error: unknown) => withCode(error, 'LINK_UNAVAILABLE'));
       const repeated = opened instanceof Error && this.state instanceof Error && opened.message === this.state.message;
       this.state = opened;
       if (!repeated) onChange(opened);

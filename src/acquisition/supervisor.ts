@@ -29,7 +29,9 @@ export class Supervisor {
     if (this.worker || this.retry || this.stopping) return;
     try {
       this.release ??= claim(this.config);
-      this.worker = new WorkerProcess((batch) => this.stopping || this.owner.received(batch));
+      this.worker = new WorkerProcess((batch) => {
+        if (!this.stopping) this.owner.received(batch);
+      });
     } catch (error) {
       return this.startLater(withCode(error, 'LINK_UNAVAILABLE'));
     }

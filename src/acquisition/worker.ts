@@ -1,4 +1,5 @@
 /** The entry point of an acquisition process. It serves one bus until its parent lets go of it or dies. */
+import { openTransport } from '../transport/open';
 import { Engine } from './engine';
 import type { Command } from './messages';
 import { Outbox } from './outbox';
@@ -15,7 +16,7 @@ process.on('message', (command: Command) => {
     case 'open': {
       const queue = new Outbox((batch) => process.send?.(batch, undefined, undefined, () => undefined), command.queueLimit);
       outbox = queue;
-      engine = new Engine(command.config, (item) => queue.push(item));
+      engine = new Engine(() => openTransport(command.config), (item) => queue.push(item));
       break;
     }
     case 'listen':

@@ -7,18 +7,19 @@ export interface CalibrationPoint {
   newtons: number;
 }
 
-function fromJson(text: string): unknown {
+/** From an environment variable, the table arrives as JSON text. */
+export function rowsOf(given: unknown): unknown {
   try {
-    return JSON.parse(text);
+    return typeof given === 'string' ? JSON.parse(given) : given;
   } catch {
-    return text;
+    return given;
   }
 }
 
 /** The points in rising order, or undefined when there are none. Rows left empty are skipped. */
 export function parsePoints(given: unknown): CalibrationPoint[] | undefined {
   if (isBlank(given)) return undefined;
-  const rows = typeof given === 'string' ? fromJson(given) : given;
+  const rows = rowsOf(given);
   if (!Array.isArray(rows) || rows.length > POINT_LIMIT || !rows.every(isRecord)) {
     throw property.refuse('points', given, `a list of at most ${POINT_LIMIT} {counts, newtons} pairs`);
   }

@@ -7,6 +7,7 @@ export type { CalibrationPoint };
 export const INPUTS = ['counts', 'raw', 'volts'] as const;
 export const UNITS = ['N', 'gf', 'kgf', 'lbf', 'ozf', '%', 'kPa', 'psi'] as const;
 export const FSR_RULE = { above: 0, max: 1e9 };
+export const DIAMETER_RULE = { min: 0.001 };
 export const DECIMALS_RULE = { min: 0, max: 15, integer: true };
 
 export type Input = (typeof INPUTS)[number];
@@ -57,7 +58,7 @@ export class Scale {
     this.fsr = property.optionalNumber('fsr', options.fsr, FSR_RULE);
     this.points = parsePoints(options.points);
     this.decimals = property.optionalNumber('decimals', options.decimals, DECIMALS_RULE);
-    if (this.unit in PASCALS_PER) this.area = Math.PI * (property.number('diameter', options.diameter, { min: 0.001 }) / 2000) ** 2;
+    if (this.unit in PASCALS_PER) this.area = Math.PI * (property.number('diameter', options.diameter, DIAMETER_RULE) / 2000) ** 2;
   }
 
   /** The FSR to convert with: the one given here, or else the configured one. There is no default. */

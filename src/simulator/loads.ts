@@ -22,6 +22,11 @@ export function sine(seed = 0): Load {
   return (seconds, frame) => 205 * (1 - Math.cos((Math.PI * seconds) / 2)) + noise(frame, seed);
 }
 
+/** A steady weight that is off for 5 s, then on for 5 s. */
+export function weight(seed = 0): Load {
+  return (seconds, frame) => (seconds % 10 < 5 ? 0 : 300) + noise(frame, seed);
+}
+
 /** A smooth press every 3 s, at rest in between. */
 export function press(seed = 0): Load {
   return (seconds, frame) => {

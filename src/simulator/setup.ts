@@ -2,10 +2,10 @@ import { errnoOf, messageOf, SingleTactError } from '../errors';
 import type { SimulatorConfig } from '../options/bus';
 import { readTableFile, type Column } from '../recording/table';
 import { SimulatedBoard } from './board';
-import { idle, press, replay, sine } from './loads';
+import { idle, press, replay, sine, weight } from './loads';
 
 const RATE = 140;
-const LOADS = { idle, press, sine };
+const LOADS = { idle, press, sine, weight };
 
 function columnsOf(file: string): Column[] {
   try {

@@ -1,0 +1,55 @@
+import { parsePoints } from '../../src/measurement/calibration';
+import { DECIMALS_RULE, DIAMETER_RULE, FSR_RULE } from '../../src/measurement/force';
+import { WINDOW_RULE } from '../../src/measurement/smoothing';
+import { isBlank, property } from '../../src/options/fields';
+import { setField, showChoices } from '../shared/editor/choices';
+import { CATEGORY, COLOR, type Fields, labelStyle, optionalNumber, prepareForm, validWhen } from '../shared/editor/form';
+import { PointsTable } from './editor/points-table';
+
+type Properties = Fields<'fsr' | 'input' | 'unit' | 'diameter' | 'decimals' | 'smoothing' | 'window'> & { points: unknown };
+
+const STOCK_FSRS = [1, 4.5, 10, 45, 100, 450];
+let table: PointsTable | undefined;
+
+function checkFsr(value: unknown, other: (name: string) => unknown): void {
+  const points = table?.isOpen ? table.value : other('points');
+  const calibrated = Array.isArray(points) ? points.length > 0 : !isBlank(points);
+  if (!isBlank(value) || !calibrated || other('unit') === '%') property.number('fsr', value, FSR_RULE);
+}
+
+RED.nodes.registerType<Properties>('singletact-convert', {
+  category: CATEGORY,
+  color: COLOR,
+  icon: 'singletact-convert.svg',
+  paletteLabel: 'singletact convert',
+  inputs: 1,
+  outputs: 1,
+  defaults: {
+    name: { value: '' },
+    fsr: { value: '', validate: validWhen(checkFsr) },
+    input: { value: 'counts' },
+    unit: { value: 'N' },
+    diameter: { value: '', validate: validWhen((value, other) => ['kPa', 'psi'].includes(String(other('unit'))) && property.number('diameter', value, DIAMETER_RULE)) },
+    decimals: { value: '', validate: optionalNumber('decimals', DECIMALS_RULE) },
+    smoothing: { value: 'none' },
+    window: { value: '5', validate: optionalNumber('window', WINDOW_RULE, (other) => other('smoothing') !== 'none') },
+    points: { value: [], validate: validWhen(parsePoints) },
+  },
+  label() {
+    return this.name || `to ${this.unit || 'N'}${this.fsr ? ` (FSR ${this.fsr} N)` : ''}`;
+  },
+  labelStyle,
+  oneditprepare() {
+    const form = prepareForm('singletact-convert', this);
+    const fsr = form.find('#node-input-fsr');
+    showChoices(form.find('.singletact-fsrs'), { choices: STOCK_FSRS.map((size) => ({ label: `${size} N`, pick: () => setField(fsr, size) })) });
+    table = new PointsTable(form.find('.singletact-points'), this.points, () => fsr.trigger('change'));
+  },
+  oneditsave() {
+    this.points = table?.value;
+    table = undefined;
+  },
+  oneditcancel() {
+    table = undefined;
+  },
+});
