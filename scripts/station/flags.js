@@ -1,0 +1,62 @@
+const { parseArgs } = require('node:util');
+const { FSR_RULE } = require('../../dist/src/measurement/force');
+const { parseAddress } = require('../../dist/src/options/addresses');
+const { parseBusOptions, PORT_RULE } = require('../../dist/src/options/bus');
+const { property } = require('../../dist/src/options/fields');
+
+const USAGE = `Usage: npm start -- [flags]
+
+The station keeps what these set until another flag changes it:
+  --serial PORT       a USB sensor or an Arduino, such as /dev/ttyACM0
+  --i2c NUMBER        boards on /dev/i2c-NUMBER
+  --tcp HOST:PORT     an Arduino behind a serial server
+  --simulator         no hardware (at first)
+  --fsr NEWTONS       the sensor's full scale range, needed with a real sensor
+  --address NUMBER    the board's address (at first 4)
+  --broker URL        mqtt://HOST:PORT, mqtts://HOST:PORT, or embedded (at first)
+
+For this run only:
+  --port NUMBER       the port of the editor and the dashboard (1880, or a free one)
+  --dir FOLDER        where flows and tares are kept (.station)`;
+
+const TEXT_FLAGS = ['serial', 'i2c', 'tcp', 'fsr', 'address', 'broker', 'port', 'dir'];
+
+function busOf({ serial, i2c, tcp, simulator, fsr }) {
+  const [, host, port] = /^\[?(.*?)\]?(?::(\d*))?$/.exec(tcp ?? '');
+  const [bus, another] = [
+    serial !== undefined && { transport: 'serial', path: serial, usbSerialNumber: '' },
+    i2c !== undefined && { transport: 'i2c', busNumber: i2c },
+    tcp !== undefined && { transport: 'tcp', host, port },
+    simulator && { transport: 'simulator' },
+  ].filter(Boolean);
+  if (another) throw new Error('Give only one of --serial, --i2c, --tcp and --simulator.');
+  if (bus) parseBusOptions(bus);
+  if (bus && !simulator && fsr === undefined) throw new Error('A board does not store its sensor\'s range. Add --fsr with the newtons on its packaging.');
+  return bus;
+}
+
+function brokerOf(text) {
+  if (text === undefined || text === 'embedded') return text;
+  const address = text.includes('://') ? text : `mqtt://${text}`;
+  const url = URL.canParse(address) ? new URL(address) : undefined;
+  if (!url?.hostname || !['mqtt:', 'mqtts:'].includes(url.protocol)) throw property.refuse('--broker', text, 'mqtt://HOST:PORT, mqtts://HOST:PORT or embedded');
+  if (url.username || url.password) throw new Error('Leave the user and password out of --broker, and enter them in the broker node in the editor, which encrypts them.');
+  const usetls = url.protocol === 'mqtts:';
+  return { broker: url.hostname, port: url.port || (usetls ? '8883' : '1883'), usetls, verifyservercert: true };
+}
+
+function parseFlags(args) {
+  const options = { ...Object.fromEntries(TEXT_FLAGS.map((name) => [name, { type: 'string' }])), simulator: { type: 'boolean' }, help: { type: 'boolean' } };
+  const { values } = parseArgs({ args, options });
+  return {
+    help: values.help,
+    bus: busOf(values),
+    fsr: values.fsr === undefined ? undefined : property.number('--fsr', values.fsr, FSR_RULE),
+    address: values.address === undefined ? undefined : parseAddress(property, '--address', values.address),
+    broker: brokerOf(values.broker),
+    port: property.optionalNumber('--port', values.port, PORT_RULE),
+    dir: values.dir,
+  };
+}
+
+module.exports = { USAGE, parseFlags };
