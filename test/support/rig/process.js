@@ -1,0 +1,33 @@
+/** The process of a rig. Its boards keep time whatever the process under test is doing. */
+const { SimulatedBoard } = require('../../../dist/src/simulator/board');
+const { SimulatedBridge } = require('../../../dist/src/simulator/bridge');
+const { I2cWire } = require('../../../dist/src/simulator/i2c-wire');
+const loads = require('../../../dist/src/simulator/loads');
+const { monotonic } = require('../../../dist/src/time');
+const cables = require('./cables');
+
+const setup = JSON.parse(process.argv[2]);
+const boards = setup.boards.map(({ load = 'idle', ...options }, i) => new SimulatedBoard({ ...options, load: loads[load](i) }));
+const wire = new I2cWire(boards);
+let unplug;
+
+const rig = {
+  bus: setup.bus,
+  boards,
+  wire,
+  monotonic,
+  bridge: new SimulatedBridge(wire, setup.bridge),
+  async plug() {
+    unplug = await cables[rig.bus.transport](rig);
+  },
+  unplug: () => unplug(),
+};
+
+process.on('disconnect', () => process.exit());
+process.on('message', async ({ id, source, args }) => {
+  try {
+    process.send({ id, result: await (0, eval)(source)(rig, ...args) });
+  } catch (error) {
+    process.send({ id, error: error.stack });
+  }
+});
