@@ -9,6 +9,9 @@ const ABSENT_MS = 150;
 const STUCK_MS = 2000;
 const STUCK_READS = 5;
 const STUCK_POLL_MS = 100;
+/** As shares of a period: how far the board's rate may be above the measured one, and how long after a frame is due to read. */
+const DRIFT = 0.005;
+const MARGIN = 0.2;
 
 /** What the poller knows about one address. */
 export class PolledSensor {
@@ -20,6 +23,9 @@ export class PolledSensor {
 
   private readonly meter = new RateMeter();
   private last?: { index: number; time: number };
+  /** When it was last read, and a time before which its next frame cannot have been made. */
+  private readAt = -Infinity;
+  private notBefore = -Infinity;
   private misses = 0;
   private missingSince = 0;
   private fruitless = 0;
@@ -38,6 +44,15 @@ export class PolledSensor {
     return 1 / (READS_PER_FRAME * (rate === undefined ? NOMINAL_RATE : rate * (1 + error)));
   }
 
+  /**
+   * For a bus that answers at once. It skips the reads that can only repeat a frame, so each frame is read early in
+   * its life, and a nearly full bus has time to make up for a delay.
+   */
+  awaitNextFrame(): void {
+    const { rate } = this.meter;
+    if (rate && !this.stuck) this.due = Math.max(this.notBefore, this.readAt) + MARGIN / rate;
+  }
+
   answered(): void {
     this.misses = 0;
   }
@@ -50,13 +65,17 @@ export class PolledSensor {
 
   /** True for a frame that has not been seen. */
   sawFrame(index: number, time: number): boolean {
-    const { last } = this;
+    const { last, readAt } = this;
+    this.readAt = time;
     if (last?.index === index) return false;
     if (last) {
       const frames = (index - last.index + INDEX_WRAP) % INDEX_WRAP;
       const elapsed = time - last.time;
       if (elapsed < 250 && frames <= (elapsed + 10) * MAX_RATE) this.meter.add(frames, elapsed);
       else this.meter.reset();
+      // This frame was made after the read before, and the next comes a period later.
+      const { rate, error } = this.meter;
+      this.notBefore = rate && frames === 1 ? Math.min(time, Math.max(this.notBefore, readAt)) + 1 / (rate * (1 + error + DRIFT)) : time;
     }
     this.last = { index, time };
     this.fruitless = 0;

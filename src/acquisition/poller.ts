@@ -156,6 +156,7 @@ export class Poller {
     if (address === SHARED_ADDRESS && !this.census.trustsShared()) return;
     if (sensor.sawFrame(frame.index, reading.time)) this.emit([address, frame.index, frame.raw, reading.time]);
     else this.nothingNew(sensor);
+    if (this.transport.immediate) sensor.awaitNextFrame();
   }
 
   private noData(sensor: PolledSensor, fault: ReadFault, askedAt: number): void {

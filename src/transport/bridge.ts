@@ -34,6 +34,7 @@ interface Request {
 
 /** The bridge protocol on any byte stream: pipelined requests, matched to replies, with stale replies weeded out. */
 export class BridgeTransport implements Transport {
+  readonly immediate = false;
   readonly slowWhenAbsent = true;
   readonly ended: Promise<SingleTactError>;
   usbSensor = false;

@@ -18,6 +18,7 @@ const REMEDIES: Record<string, string> = {
 /** Boards wired straight to a Linux I2C adapter. Transfers block, which is harmless in the acquisition process. */
 export class I2cTransport implements Transport {
   readonly depth = 1;
+  readonly immediate = true;
   readonly slowWhenAbsent = false;
   readonly usbSensor = false;
   readonly ended: Promise<SingleTactError>;

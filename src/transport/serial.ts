@@ -3,6 +3,7 @@ import { messageOf, SingleTactError } from '../errors';
 import type { SerialConfig } from '../options/bus';
 import { sleep } from '../time';
 import { listPorts } from './discovery';
+import { ioOf } from './serial-io';
 import type { ByteLink } from './transport';
 
 function remedyFor(cause: string): string {
@@ -39,14 +40,7 @@ export async function openSerial(config: SerialConfig): Promise<ByteLink> {
   await new Promise((resolve) => port.set({ dtr: true, rts: true }, resolve));
 
   return {
-    listen(onData, onEnd) {
-      port.on('data', onData);
-      port.on('error', (error) => onEnd(error.message));
-      port.on('close', () => onEnd('the port closed'));
-    },
-    write(bytes) {
-      port.write(bytes);
-    },
+    ...ioOf(port),
     async close() {
       // The driver of a dead device can take long to give up on bytes that it could not send.
       await Promise.race([new Promise((resolve) => port.close(resolve)), sleep(300)]);

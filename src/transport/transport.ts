@@ -15,6 +15,8 @@ export type Reading = { data: Buffer; time: number; fault?: undefined } | { faul
 export interface Transport {
   /** How many reads are worth having outstanding. More than that wait their turn, in order. */
   readonly depth: number;
+  /** A read happens when it is asked for, with no queue or link in between. */
+  readonly immediate: boolean;
   /** Asking an absent address blocks every other board for a tenth of a second. */
   readonly slowWhenAbsent: boolean;
   /** The other end is the vendor's USB sensor. */
