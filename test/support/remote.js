@@ -9,7 +9,7 @@ function remote(child) {
   child.on('exit', () => waiting.forEach((settle) => settle(undefined, 'The process ended.')));
   return (action, ...args) => new Promise((resolve, reject) => {
     waiting.set(nextId, (result, error) => (error ? reject(new Error(error)) : resolve(result)));
-    child.send({ id: nextId++, source: String(action), args }, (error) => error && reject(error));
+    child.send({ id: nextId++, source: `(${action})`, args }, (error) => error && reject(error));
   });
 }
 

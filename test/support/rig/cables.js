@@ -8,8 +8,8 @@ const { BridgePort } = require('../../../dist/src/simulator/port');
 const { monotonic } = require('../../../dist/src/time');
 
 const EREMOTEIO = 121;
-/** What a USB serial adapter adds to each round trip. */
-const USB_MS = 1;
+/** USB adds 1 ms to each round trip. The lateness of this process's timers supplies the other half, on average. */
+const USB_MS = 0.5;
 
 function serveBridge(rig, stream) {
   const port = new BridgePort(rig.bridge, (bytes) => {

@@ -24,7 +24,7 @@ async function startRig(transport, boards, { bridge, plugged = true } = {}) {
   const places = { serial: { path: path.join(scratch(), 'ttySIM') }, tcp: { host: '127.0.0.1', port: 0 }, i2c: { busNumber: 1 } };
   const setup = { bus: { transport, ...places[transport] }, boards, bridge };
   const env = { ...process.env, SINGLETACT_I2C_DIR: i2cEnvironment().SINGLETACT_I2C_DIR };
-  const child = fork(path.join(__dirname, 'process.js'), [JSON.stringify(setup)], { env, execArgv: [] });
+  const child = fork(path.join(__dirname, 'process.js'), [JSON.stringify(setup)], { env, execArgv: ['--max-semi-space-size=1'] });
   const run = remote(child);
   if (plugged) await run((rig) => rig.plug());
   return {
