@@ -34,7 +34,8 @@ export function parseHeader(text: string, line: number): Header | undefined {
     if (unit) header.sensors.push({ column, name: cell.slice(0, unit.index).trim(), inNewtons: unit[1].length === 1 });
     else if (column !== header.timeColumn && !LEGEND.test(cell)) header.otherColumns.add(column);
   });
-  header.fsr = Number(FSR.exec(text)?.[1].replace(',', '.')) || undefined;
+  const legend = cells.filter((cell) => !UNIT.test(cell)).join(separator);
+  header.fsr = Number(FSR.exec(legend)?.[1].replace(',', '.')) || undefined;
   if (header.fsr === Infinity) header.fsr = undefined;
 
   if (header.sensors.length === 0) throw input.error(`Line ${line}: no column says what it holds. End each sensor's name in (NB) for counts or (N) for newtons.`);

@@ -1,0 +1,123 @@
+const FakeTimers = require('@sinonjs/fake-timers');
+const { Channel, Cursor } = require('../../dist/src/acquisition/channel');
+const { Engine } = require('../../dist/src/acquisition/engine');
+const { WallClock } = require('../../dist/src/acquisition/wall-clock');
+const { SingleTactError } = require('../../dist/src/errors');
+const { SimulatedBoard } = require('../../dist/src/simulator/board');
+const { SimulatedBridge } = require('../../dist/src/simulator/bridge');
+const { I2cWire } = require('../../dist/src/simulator/i2c-wire');
+const { BridgePort } = require('../../dist/src/simulator/port');
+const { monotonic } = require('../../dist/src/time');
+const { BridgeTransport } = require('../../dist/src/transport/bridge');
+const { I2cTransport } = require('../../dist/src/transport/i2c');
+
+function systemError(code) {
+  return Object.assign(new Error(code), { code });
+}
+
+/** The acquisition engine on simulated boards, under a fake clock, so that minutes pass in a moment. */
+class VirtualBus {
+  events = [];
+  plugged = true;
+  channels = new Map();
+  jobs = 0;
+
+  constructor(clock, { transport = 'bridge', boards, bridge, latency = 1 }) {
+    this.clock = clock;
+    this.wallClock = new WallClock();
+    this.boards = boards.map((options) => new SimulatedBoard(options));
+    this.wire = new I2cWire(this.boards);
+    this.bridge = new SimulatedBridge(this.wire, bridge);
+    this.engine = new Engine(async () => {
+      if (!this.plugged) throw new SingleTactError('LINK_UNAVAILABLE', 'It is unplugged.');
+      return transport === 'i2c' ? new I2cTransport(this.adapter(), 'the adapter') : BridgeTransport.open(this.cable(latency), 'the bridge');
+    }, (item) => {
+      if (Array.isArray(item)) this.channels.get(item[0])?.deliver(item);
+      else this.events.push({ ...item, at: clock.now });
+    });
+  }
+
+  cable(latency) {
+    let port;
+    return {
+      listen: (onData, onEnd) => {
+        port = new BridgePort(this.bridge, onData, latency);
+        this.hangUp = () => onEnd('unplugged');
+      },
+      write: (bytes) => port.write(bytes),
+      close: async () => port.close(),
+    };
+  }
+
+  adapter() {
+    const transfer = (act) => (address, count, bytes) => {
+      if (!this.plugged) throw systemError('ENODEV');
+      if (!act(address, count, bytes)) throw systemError('EREMOTEIO');
+      return count;
+    };
+    return {
+      i2cWriteSync: transfer((address, _count, bytes) => this.wire.write(address, bytes, monotonic())),
+      i2cReadSync: transfer((address, count, bytes) => this.wire.read(address, count, monotonic())?.copy(bytes)),
+      closeSync: () => undefined,
+    };
+  }
+
+  unplug() {
+    this.plugged = false;
+    this.hangUp?.();
+  }
+
+  /** An array that fills with the address's frames. */
+  listen(address) {
+    const frames = [];
+    const channel = new Channel(address, this.wallClock);
+    channel.listeners.set(new Cursor(channel), { frame: (frame) => frames.push(frame) });
+    this.channels.set(address, channel);
+    this.engine.listen(address, true);
+    return frames;
+  }
+
+  get failures() {
+    return this.events.filter(({ type, failure }) => failure && type !== 'done').map(({ failure, address, at }) => ({ code: failure.code, address, at }));
+  }
+
+  get health() {
+    return this.events.findLast(({ type }) => type === 'health');
+  }
+
+  pass(ms) {
+    return this.clock.tickAsync(ms);
+  }
+
+  async run(job) {
+    const id = ++this.jobs;
+    while (!this.events.some(({ type }) => type === 'link')) await this.pass(10);
+    let finished = false;
+    this.engine.run(id, job).then(() => (finished = true));
+    for (const start = this.clock.now; !finished; await this.pass(20)) {
+      if (this.clock.now - start > 120_000) throw new Error(`${JSON.stringify(job)} never finished`);
+    }
+    const { result, failure } = this.events.findLast((event) => event.type === 'done' && event.id === id);
+    if (failure) throw new SingleTactError(failure.code, failure.message);
+    return result;
+  }
+
+  write(address, changes, allowLoaded = false) {
+    return this.run({ action: 'write', address, changes, allowLoaded });
+  }
+}
+
+async function withFakeClock(test) {
+  const clock = FakeTimers.install({ toFake: ['setTimeout', 'clearTimeout', 'setInterval', 'clearInterval', 'setImmediate', 'Date', 'performance'] });
+  try {
+    return await test(clock);
+  } finally {
+    clock.uninstall();
+  }
+}
+
+function onVirtualBus(setup, test) {
+  return withFakeClock((clock) => test(new VirtualBus(clock, setup)));
+}
+
+module.exports = { onVirtualBus, withFakeClock };

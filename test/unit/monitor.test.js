@@ -1,0 +1,91 @@
+const assert = require('node:assert/strict');
+const { CycleJudge } = require('../../dist/src/measurement/cycle');
+const { LimitsJudge } = require('../../dist/src/measurement/limits');
+const { parseMonitorOptions } = require('../../dist/src/measurement/monitor-options');
+const { check, fc } = require('../support/property');
+
+const readings = (values, step = 10) => values.map((value, i) => ({ value, time: 1000 + i * step, missed: 0, zeroMoved: false, saturated: false, unit: 'N' }));
+const judged = (Judge, options, list) => {
+  const judge = new Judge(parseMonitorOptions(options));
+  return list.flatMap((reading) => judge.add(reading));
+};
+const presses = (list, options) => judged(CycleJudge, { mode: 'cycle', trigger: 1, low: 5, high: 7, ...options }, list);
+const changes = (list, options) => judged(LimitsJudge, { low: 2, high: 8, ...options }, list);
+const box = (height) => readings([0, 0, ...Array(50).fill(height), 0, 0]);
+const noise = fc.array(fc.double({ min: -0.2, max: 0.2, noNaN: true }), { minLength: 50, maxLength: 200 });
+
+describe('press cycles', () => {
+  it('measure a square press exactly', () => {
+    assert.deepEqual(presses(box(6)), [{
+      verdict: 'ok', reason: 'within limits', peak: 6, peakAt: 1020, mean: 6, impulse: 3, start: 1020, duration: 500, frames: 50, missed: 0, unit: 'N',
+    }]);
+  });
+
+  it('measure a half sine at 140 Hz as calculus does', () => {
+    const sine = readings(Array.from({ length: 150 }, (_, i) => 6 * Math.sin((Math.PI * i) / 140)), 1000 / 140);
+    const [{ peak, peakAt, duration, impulse }] = presses(sine, { trigger: 3, hysteresis: 0 });
+    assert.deepEqual([peak, peakAt], [6, 1500]);
+    assert.ok(Math.abs(duration - 2000 / 3) < 7.2, `${duration} ms`);
+    assert.ok(Math.abs(impulse - (6 * Math.sqrt(3)) / Math.PI) < 0.025, `${impulse} N s`);
+  });
+
+  it('fail a press that is weak, strong or long', () => {
+    const results = [presses(box(4)), presses(box(8)), presses(box(6), { maxDuration: 300 })];
+    assert.deepEqual(results.flat().map(({ verdict, reason }) => `${verdict}: ${reason}`), ['nok: peak too low', 'nok: peak too high', 'nok: too long']);
+  });
+
+  it('never pass a press with a gap, a moved zero or saturation anywhere in it', () => {
+    check(fc.property(fc.integer({ min: 2, max: 52 }), fc.constantFrom({ missed: 3 }, { zeroMoved: true }, { saturated: true }), (at, doubt) => {
+      const list = box(6);
+      Object.assign(list[at], doubt);
+      assert.deepEqual(presses(list).map(({ verdict }) => verdict), ['unknown']);
+    }));
+    assert.deepEqual(presses(box(6).map((reading) => ({ ...reading, missed: 2 }))).map(({ verdict }) => verdict), ['ok']);
+  });
+
+  it('do not pass a press whose start or end was not seen', () => {
+    assert.equal(presses(box(6).slice(10))[0].reason, 'start not seen');
+    const paused = box(6).map((reading, i) => ({ ...reading, time: reading.time + (i > 20 ? 5000 : 0) }));
+    assert.deepEqual(presses(paused).map(({ verdict, reason }) => `${verdict}: ${reason}`), ['unknown: readings stopped']);
+  });
+
+  it('do not chatter on noise at the trigger', () => {
+    check(fc.property(noise, (offsets) => {
+      const hovering = offsets.map((offset) => 1 + offset);
+      assert.equal(presses(readings([0, ...hovering, 6, ...hovering, 0]), { hysteresis: 0.5 }).length, 1);
+    }));
+  });
+
+  it('keep a curve of at most 500 points, with its peak', () => {
+    const values = [0, ...Array(100_000).fill(2), 0];
+    values[77_777] = 6.5;
+    const [{ curve }] = presses(readings(values), { curve: true });
+    assert.ok(curve.length <= 500 && curve.length >= 250);
+    assert.equal(Math.max(...curve.map(({ value }) => value)), 6.5);
+  });
+});
+
+describe('limits', () => {
+  it('report each change once', () => {
+    assert.deepEqual(changes(readings([5, 8, 9, 9, 1])), [
+      { state: 'ok', previous: null, value: 5, timestamp: 1000 },
+      { state: 'high', previous: 'ok', value: 9, timestamp: 1020 },
+      { state: 'low', previous: 'high', value: 1, timestamp: 1040 },
+    ]);
+  });
+
+  it('do not chatter on noise at a limit', () => {
+    check(fc.property(noise, (offsets) => {
+      const list = readings([5, ...offsets.map((offset) => 8 + offset), 8.1, 5]);
+      assert.deepEqual(changes(list, { hysteresis: 0.5 }).map(({ state }) => state), ['ok', 'high', 'ok']);
+    }));
+  });
+
+  it('wait out the hold time', () => {
+    assert.deepEqual(changes(readings([5, 5, 5, 9, 9, 5, 9, 9, 9]), { hold: 20 }).map(({ state, timestamp }) => [state, timestamp]), [['ok', 1020], ['high', 1080]]);
+  });
+
+  it('go stale by the frames\' own times', () => {
+    assert.deepEqual(changes(readings([5, 5], 3000)).map(({ state, timestamp }) => [state, timestamp]), [['ok', 1000], ['stale', 3000], ['ok', 4000]]);
+  });
+});
