@@ -112,12 +112,12 @@ class NodeRed {
   }
 }
 
-/** Puts nodes on a tab whose errors reach the probe `errors`, and whose statuses reach `status`. `to` names the next nodes. */
+/** Puts nodes on a tab whose errors reach the probes `errors` and `answers`, and whose statuses reach `statuses`. `to` names the next nodes. */
 function flow(bus, ...nodes) {
   const all = [
     ...nodes,
-    { id: 'catch', type: 'catch', to: 'errors' },
-    { id: 'watch', type: 'status', to: 'status' },
+    { id: 'catcher', type: 'catch', to: ['errors', 'answers'] },
+    { id: 'watch', type: 'status', to: 'statuses' },
   ];
   const probes = [...new Set(all.flatMap(({ to = [] }) => to))].filter((id) => !all.some((node) => node.id === id));
   return [

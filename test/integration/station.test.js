@@ -1,0 +1,48 @@
+const assert = require('node:assert/strict');
+const fs = require('node:fs');
+const path = require('node:path');
+const { startBroker } = require('../../scripts/station/broker');
+const { freePort } = require('../../scripts/station/ports');
+const { subscribe } = require('../support/mqtt');
+const { startRig } = require('../support/rig');
+const { startStation } = require('../support/station');
+
+describe('npm start', () => {
+  const cleanUps = [];
+  const keep = (thing) => cleanUps.push(thing.stop ?? thing.close) && thing;
+  afterEach(async () => {
+    for (const cleanUp of cleanUps.splice(0).reverse()) await cleanUp();
+  });
+
+  it('runs the station on the simulator and on loopback, and leaves the user\'s home alone', async () => {
+    const station = keep(await startStation());
+    const client = keep(await subscribe(station.brokerPort));
+    assert.match(station.dashboard, /^http:\/\/127\.0\.0\.1:/);
+    assert.equal((await fetch(station.dashboard)).status, 200);
+    const { peak } = (await client.inbox.find(({ topic }) => topic === '4/cycle')).payload;
+    assert.ok(peak > 3 && peak < 7);
+    assert.equal((await client.inbox.find(({ topic }) => topic === 'health')).payload.simulated, true);
+    assert.deepEqual(fs.readdirSync(station.home), []);
+  });
+
+  it('takes a sensor and a broker from its flags, and keeps them and the user\'s edits', async () => {
+    const rig = keep(await startRig('i2c', [{ address: 8, raw: 511 }]));
+    const port = await freePort();
+    keep(await startBroker(port));
+    const first = await startStation(['--i2c', '1', '--address', '8', '--fsr', '45', '--broker', `mqtt://127.0.0.1:${port}`]);
+    await first.stop();
+    const file = path.join(first.dir, 'flows.json');
+    fs.writeFileSync(file, fs.readFileSync(file, 'utf8').replace('"Press station"', '"My press"'));
+
+    const client = keep(await subscribe(port));
+    assert.equal(keep(await startStation([], first.dir)).sensor, `/dev/i2c-${rig.bus.busNumber}`);
+    assert.equal((await client.inbox.find(({ topic }) => topic === '8/frames')).payload.frames[0].value, 22.5);
+    assert.match(fs.readFileSync(file, 'utf8'), /My press/);
+  });
+
+  it('explains flags that make no sense', async () => {
+    await assert.rejects(startStation(['--serial', '/no/such/port']), /Add --fsr/);
+    await assert.rejects(startStation(['--fsr', 'ten']), /--fsr is "ten"/);
+    await assert.rejects(startStation(['--serail', 'x']), /Usage/);
+  });
+});

@@ -1,0 +1,80 @@
+const assert = require('node:assert/strict');
+const { freePort } = require('../../scripts/station/ports');
+const { example } = require('./examples');
+const { assertAccounted, missedIn } = require('./frames');
+const { subscribe } = require('./mqtt');
+const { NodeRed } = require('./node-red');
+
+const on = (wanted) => ({ topic }) => topic === wanted;
+
+/** The MQTT example against whatever broker `startBroker(port)` gives. */
+function testMqttExample(startBroker) {
+  let port, broker, red, client;
+
+  beforeEach(async () => {
+    port = await freePort();
+    broker = await startBroker(port);
+    client = await subscribe(port);
+    red = await NodeRed.start();
+    const flows = example('MQTT', { 'forward-broker': { port } });
+    flows.find(({ id }) => id === 'forward-monitor').wires[0].push('presses');
+    flows.find(({ id }) => id === 'forward-link').wires[0].push('link');
+    await red.deploy([...flows, ...['presses', 'link'].map((id) => ({ id, type: 'probe', z: 'forward', x: 0, y: 0, wires: [] }))]);
+  });
+
+  afterEach(async () => {
+    await red.stop();
+    await client.close();
+    await broker.stop();
+  });
+
+  it('delivers every frame of three sensors or its count, and every result, also across a restart of the broker', async () => {
+    const { qos, payload } = await client.inbox.find(on('8/cycle'));
+    assert.deepEqual([qos, payload.address, payload.total, payload.unit], [1, 8, 1, 'N']);
+    for (const address of [8, 9, 10]) assertAccounted(client.inbox.all.filter(on(`${address}/frames`)).flatMap((message) => message.payload.frames));
+
+    const down = red.inbox('link').next(({ status }) => status.fill !== 'green');
+    await broker.stop();
+    await down;
+    await client.close();
+    const before = client.inbox.all;
+    await red.inbox('presses').next(on('singletact/8'));
+    // Node-RED is held until the subscriber is back: what a broker gets before that reaches nobody.
+    red.process.kill('SIGSTOP');
+    try {
+      broker = await startBroker(port);
+      client = await subscribe(port);
+    } finally {
+      red.process.kill('SIGCONT');
+    }
+
+    await client.inbox.take(30, ({ topic }) => topic.endsWith('frames'));
+    for (const address of [8, 9, 10]) {
+      const last = before.findLast(on(`${address}/frames`)).payload;
+      const batches = client.inbox.all.filter(on(`${address}/frames`)).map((message) => message.payload);
+      const [{ total, missed, frames }] = batches;
+      assertAccounted(batches.flatMap((batch) => batch.frames));
+      assert.ok(missed > 100 && missed === missedIn(frames));
+      assert.equal(total - last.total, frames.at(-1).index - last.frames.at(-1).index);
+    }
+    assert.equal((await client.inbox.find(on('8/cycle'))).payload.total, 2);
+  });
+
+  it('keeps its state retained, tares on command, and goes offline by its last will', async () => {
+    await client.inbox.find(({ topic, payload }) => topic === 'health' && payload.state === 'streaming');
+    const late = await subscribe(port);
+    const retained = await late.inbox.find(on('state')).finally(late.close);
+    assert.deepEqual([retained.payload, retained.retain], ['online', true]);
+
+    await client.publish('tare', 'true 9');
+    const { topic, payload } = await client.inbox.find((message) => message.payload.frames?.some(({ zeroed }) => zeroed));
+    assert.deepEqual([topic, payload.frames.find(({ zeroed }) => zeroed).value], ['9/frames', 0]);
+    await client.publish('tare', 'please');
+    assert.match((await red.inbox('forward-errors').find()).error.message, /must be true or false/);
+
+    await red.stop('SIGKILL');
+    await client.inbox.find((message) => message.topic === 'state' && message.payload === 'offline');
+  });
+}
+
+module.exports = { testMqttExample };
