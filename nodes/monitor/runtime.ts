@@ -1,4 +1,5 @@
 import type { Node, NodeAPI } from 'node-red';
+import { ClockSteps } from '../../src/measurement/clock-steps';
 import { CycleJudge, type CycleResult } from '../../src/measurement/cycle';
 import { type LimitChange, LimitsJudge } from '../../src/measurement/limits';
 import { parseMonitorOptions } from '../../src/measurement/monitor-options';
@@ -13,6 +14,7 @@ type Result = LimitChange | CycleResult;
 interface Watched {
   judge: Judge<Result>;
   silence: SilenceTimer;
+  steps: ClockSteps;
   lastTime: number;
   status?: Status;
 }
@@ -41,6 +43,7 @@ function start(RED: NodeAPI, node: Node, properties: Properties): void {
   const topics: Topics<Watched> = new Topics((topic) => {
     const watched: Watched = {
       judge: options.mode === 'limits' ? new LimitsJudge(options) : new CycleJudge(options),
+      steps: new ClockSteps(),
       lastTime: 0,
       silence: new SilenceTimer(options.timeout, () => {
         for (const payload of watched.judge.stopped(watched.lastTime + options.timeout)) node.send(topic ? { topic, payload } : { payload });
@@ -62,7 +65,7 @@ function start(RED: NodeAPI, node: Node, properties: Properties): void {
       if (!before || (before === STALE && options.mode === 'cycle')) watched.status = WATCHING;
       watched.lastTime = reading.time;
       fed.add(watched);
-      for (const payload of watched.judge.add(reading)) {
+      for (const payload of watched.judge.add({ ...reading, clockStep: watched.steps.before(reading.time) })) {
         watched.status = statusOf(payload);
         // What else the message carries, such as a part number, goes on with the result.
         const result: Message = { ...msg, payload };

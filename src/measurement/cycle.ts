@@ -48,12 +48,12 @@ export class CycleJudge implements Judge<CycleResult> {
   add(reading: Reading): CycleResult[] {
     const { trigger, hysteresis, timeout, maxDuration } = this.options;
     const { last } = this;
-    const results = last && reading.time - last.time > timeout ? this.stopped() : [];
+    const elapsed = last ? Math.max(0, reading.time - last.time - (reading.clockStep ?? 0)) : 0;
+    const results = elapsed > timeout ? this.stopped() : [];
     const released = reading.value < trigger - hysteresis;
     this.last = reading;
 
     if (this.press && last) {
-      const elapsed = Math.max(0, reading.time - last.time);
       this.press.area += last.value * elapsed;
       this.press.duration += elapsed;
     } else if (reading.value >= trigger && !this.awaitingRelease) {
@@ -84,8 +84,8 @@ export class CycleJudge implements Judge<CycleResult> {
     if (reading.zeroMoved) return 'zero moved';
     if (reading.saturated) return 'saturated';
     if (reading.missed > this.options.maxMissed) return 'frames missed';
-    if (!last || reading.time - last.time > this.options.timeout) return 'start not seen';
-    return reading.time < last.time - CLOCK_STEP_MS ? 'clock was set' : undefined;
+    if (reading.clockStep || (last && reading.time < last.time - CLOCK_STEP_MS)) return 'clock was set';
+    return !last || reading.time - last.time > this.options.timeout ? 'start not seen' : undefined;
   }
 
   private failureOf({ peak, duration }: Press): Failure | undefined {

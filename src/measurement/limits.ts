@@ -20,9 +20,10 @@ export class LimitsJudge implements Judge<LimitChange> {
 
   constructor(private readonly options: LimitsOptions) {}
 
-  add({ value, time }: Reading): LimitChange[] {
+  add({ value, time, clockStep = 0 }: Reading): LimitChange[] {
     const { hold, timeout } = this.options;
-    const { lastTime = time } = this;
+    const lastTime = this.lastTime === undefined ? time : this.lastTime + clockStep;
+    if (this.candidate) this.candidate.since += clockStep;
     const changes = time - lastTime > timeout ? this.stopped(lastTime + timeout) : [];
     this.lastTime = time;
 

@@ -5,6 +5,8 @@ export interface Reading {
   value: number;
   /** Epoch milliseconds. */
   time: number;
+  /** By how much the host's clock was set since the reading before. */
+  clockStep?: number;
   missed: number;
   zeroMoved: boolean;
   saturated: boolean;

@@ -36,18 +36,16 @@ describe('streaming in Node-RED', () => {
   for (const transport of ['serial', 'i2c', 'tcp']) {
     it(`delivers or counts every frame across a wrap, and none for an absent address, over ${transport}`, async () => {
       const rig = await suite.rig(transport, [{ address: 8, raw: 308 }, { address: 9, raw: 309 }]);
-      await suite.red.deploy(flow(rig.bus, inNode({ address: '8-10', mode: 'frame' })));
-      await suite.error('SENSOR_ABSENT');
-      await rig.run(({ boards }) => boards.forEach((board) => (board.firstIndex += 65_436 - board.framesMade())));
+      await rig.run(({ wire, boards }) => {
+        wire.fault = () => (wire.fault = void boards.forEach((board) => (board.firstIndex += 65_300 - board.framesMade())));
+      });
+      await suite.red.deploy(flow(rig.bus, inNode({ address: '8-10' })));
       const out = suite.red.inbox('out');
-      await out.find(({ frame }) => frame.address === 9 && frame.index > 65_000);
-      await out.take(400);
+      await out.find(({ frame }) => frame.index > 200 && frame.index < 60_000);
       for (const address of [8, 9]) {
-        const all = framesIn(out, address);
-        const frames = all.slice(all.findIndex(({ index }) => index > 65_000));
-        assertAccounted(frames);
-        assert.ok(frames.at(-1).index < frames[0].index, 'the index did not wrap');
-        assert.ok(all.every(({ raw }) => raw === 300 + address));
+        const frames = framesIn(out, address);
+        assert.equal(assertAccounted(frames), 65_536 + frames.at(-1).index - frames[0].index + 1);
+        assert.ok(frames.every(({ raw }) => raw === 300 + address));
       }
       assert.deepEqual(framesIn(out, 10), []);
       assert.deepEqual(suite.codes, ['SENSOR_ABSENT']);

@@ -1,4 +1,6 @@
 const assert = require('node:assert/strict');
+const FakeTimers = require('@sinonjs/fake-timers');
+const { ClockSteps } = require('../../dist/src/measurement/clock-steps');
 const { CycleJudge } = require('../../dist/src/measurement/cycle');
 const { LimitsJudge } = require('../../dist/src/measurement/limits');
 const { parseMonitorOptions } = require('../../dist/src/measurement/monitor-options');
@@ -87,5 +89,30 @@ describe('limits', () => {
 
   it('go stale by the frames\' own times', () => {
     assert.deepEqual(changes(readings([5, 5], 3000)).map(({ state, timestamp }) => [state, timestamp]), [['ok', 1000], ['stale', 3000], ['ok', 4000]]);
+  });
+});
+
+describe('setting the host\'s clock', () => {
+  const HOUR = 3_600_000;
+  let clock;
+  beforeEach(() => (clock = FakeTimers.install({ toFake: ['Date', 'performance'] })));
+  afterEach(() => clock.uninstall());
+
+  /** The clock is set before a batch arrives, in the middle of which the times leap. */
+  function leaping(list, leap, step) {
+    const steps = new ClockSteps();
+    clock.setSystemTime(Date.now() + step);
+    return list.map((reading, i) => reading.time + (i > 20 ? leap : 0)).map((time, i) => ({ ...list[i], time, clockStep: steps.before(time) }));
+  }
+
+  for (const step of [HOUR, 1000, -HOUR]) {
+    it(`by ${step} ms is no timeout, and stretches no press`, () => {
+      assert.deepEqual(changes(leaping(readings(Array(40).fill(5)), step, step)).map(({ state }) => state), ['ok']);
+      assert.deepEqual(presses(leaping(box(6), step, step)).map(({ reason, duration }) => [reason, duration]), [['clock was set', 500]]);
+    });
+  }
+
+  it('is not taken for the cause of a real gap', () => {
+    assert.deepEqual(changes(leaping(readings(Array(40).fill(5)), 5000, HOUR)).map(({ state }) => state), ['ok', 'stale', 'ok']);
   });
 });
