@@ -1,4 +1,5 @@
 const assert = require('node:assert/strict');
+const { execFileSync } = require('node:child_process');
 const fs = require('node:fs');
 const path = require('node:path');
 const { setTimeout: sleep } = require('node:timers/promises');
@@ -62,6 +63,16 @@ describe('faults of the host', () => {
       await holder.close();
     }
     await suite.red.inbox('out').find();
+  });
+
+  it('names the remedy for a port that the user may not open', () => {
+    const port = path.join(scratch(), 'ttyACM0');
+    fs.writeFileSync(port, '', { mode: 0 });
+    const attempt = `const { openSerial } = require(process.argv[1]);
+      if (process.getuid() === 0) process.setuid('nobody');
+      openSerial({ path: process.argv[2], baudRate: 115200 }).catch(({ code, message }) => console.log(code, message));`;
+    const output = execFileSync(process.execPath, ['-e', attempt, require.resolve('../../dist/src/transport/serial'), port], { encoding: 'utf8' });
+    assert.match(output, /^LINK_UNAVAILABLE .*usermod -aG dialout/);
   });
 
   it('leaves no locked port, process or timer after quick deploys, also while the port is opening', async () => {

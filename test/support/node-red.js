@@ -13,7 +13,7 @@ const root = path.join(__dirname, '../..');
 const NAME = 'node-red-contrib-singletact';
 
 /** The system tests point these at other versions, and at a folder in which the tarball is installed. */
-const platform = {
+const PLATFORM = {
   node: process.env.TEST_NODE ?? process.execPath,
   nodeRed: process.env.TEST_NODE_RED ?? path.join(root, 'node_modules/node-red'),
   installed: process.env.TEST_INSTALLED,
@@ -36,7 +36,7 @@ class NodeRed {
   inboxes = new Map();
   starts = new Inbox(() => this.log);
 
-  static async start({ settings = {}, env = {}, installed = platform.installed, userDir = createUserDir(installed) } = {}) {
+  static async start({ settings = {}, env = {}, platform = PLATFORM, userDir = createUserDir(platform.installed) } = {}) {
     const red = new NodeRed();
     red.userDir = userDir;
     fs.writeFileSync(path.join(userDir, 'settings.js'), `module.exports = ${JSON.stringify({
@@ -130,4 +130,4 @@ function flow(bus, ...nodes) {
   ];
 }
 
-module.exports = { NodeRed, flow, NAME, root, platform };
+module.exports = { NodeRed, flow, NAME, root, PLATFORM };
