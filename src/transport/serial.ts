@@ -33,7 +33,7 @@ export async function openSerial(config: SerialConfig): Promise<ByteLink> {
   try {
     await new Promise<void>((resolve, reject) => port.open((error) => (error ? reject(error) : resolve())));
   } catch (error) {
-    const cause = messageOf(error).replace(/^Error:? /, '');
+    const cause = messageOf(error).replace(/^Error:? /, '').replace(`, cannot open ${path}`, '');
     throw new SingleTactError('LINK_UNAVAILABLE', `Cannot open ${path} (${cause}). ${remedyFor(cause)}`);
   }
   // The USB sensor sends only once these lines are up. Pseudo-terminals and some adapters refuse them, and work without.

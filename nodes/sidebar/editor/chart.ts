@@ -4,7 +4,6 @@ import { FULL_SCALE_COUNTS } from '../../../src/protocol/registers';
 import type { Trace } from './trace';
 
 const WINDOW_S = 15;
-const HEIGHT = 220;
 const VALID_FILL = 'rgba(80, 170, 110, 0.14)';
 
 function tableOf(trace: Trace, now: number, perCount: number): uPlot.AlignedData {
@@ -32,7 +31,7 @@ export class Chart {
   draw(traces: Trace[], fsr: number | undefined): void {
     const style = getComputedStyle(this.box);
     const [text, grid] = ['--red-ui-secondary-text-color', '--red-ui-secondary-border-color'].map((name) => style.getPropertyValue(name));
-    const look = JSON.stringify([traces.map(({ color }) => color), fsr, this.box.clientWidth, text]);
+    const look = JSON.stringify([traces.map(({ color }) => color), fsr, this.box.clientWidth, this.box.clientHeight, text]);
     if (look !== this.look) {
       this.look = look;
       this.plot?.destroy();
@@ -54,7 +53,7 @@ export class Chart {
     };
     return new uPlot({
       width: this.box.clientWidth,
-      height: HEIGHT,
+      height: this.box.clientHeight,
       padding: [8, 12, 0, 0],
       legend: { show: false },
       cursor: { show: false },
