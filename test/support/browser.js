@@ -16,7 +16,7 @@ async function openPage(options = {}) {
   const browser = await chromium.launch({ executablePath: findChromium(), args: FLAGS });
   const page = await browser.newPage({ viewport: { width: 1440, height: 900 }, locale: 'en-GB', ...options });
   const problems = [];
-  page.setDefaultTimeout(60_000);
+  page.setDefaultTimeout(45_000);
   page.on('console', (message) => message.type() === 'error' && problems.push(`${message.text()} ${message.location().url}`));
   page.on('pageerror', (error) => problems.push(error.stack));
   page.on('request', (request) => /^https?:\/\/(?!127\.0\.0\.1[:/])/.test(request.url()) && problems.push(`Fetched ${request.url()}`));

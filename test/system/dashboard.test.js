@@ -80,7 +80,6 @@ describe('the station\'s dashboard, in Chromium', () => {
     await page.locator('.station-gauge.dead', { hasText: 'NO DATA' }).waitFor();
     await page.locator('.station-health.red', { hasText: 'sensor absent' }).waitFor();
     assert.equal(await page.locator('.station-gauge .value').count(), 0);
-    if (process.env.SCREENSHOTS) await page.screenshot({ path: `${process.env.SCREENSHOTS}/dead.png` });
 
     await rig.run(({ boards }) => boards[0].powerOn());
     await gaugeShows('0.00');
