@@ -12,6 +12,8 @@ const PREAMBLE_LIMIT = 100;
 const RESTART_LIMIT = 10_000;
 const WARNING_LIMIT = 100;
 const BLANK = /^[\s,;|"]*$/;
+/** But not a row whose time a spreadsheet has replaced with an error, such as #VALUE!. */
+const COMMENT = /^\s*"?#(?![^\s,;|]*[,;\t|]"?(-?\d|null))/;
 const NUMBERS = /^"?[\d.]+"?[,;\t|]"?-?\d[\d.,;\s"|-]*$/;
 
 export interface Column {
@@ -127,7 +129,7 @@ export function readTable(bytes: Uint8Array): Table {
   let preamble = 0;
 
   eachLine(bytes, encoding, (text, line, ended) => {
-    if (BLANK.test(text) || /^\s*"?#/.test(text)) return;
+    if (BLANK.test(text) || COMMENT.test(text)) return;
     if (rows) return rows.add(text, line, ended);
     const header = parseHeader(text, line);
     if (!header && (NUMBERS.test(text) || ++preamble > PREAMBLE_LIMIT)) throw noHeader(`Before line ${line} there is`);

@@ -67,6 +67,7 @@ describe('readRecording', () => {
 
   const refusals = [
     [/^Line 3: "oops" is not a number/, 'Time(s),S (NB),', '0,1,', '1,oops,'],
+    [/^Line 3: "#VALUE!" is not a number/, 'Time(s),S (NB),', '# 2 missed', '#VALUE!,1,'],
     [/^Line 2 has more values/, 'Time(s),S (NB),', '0,5,12,'],
     [/^Line 3: .*decimal mark/, 'Time(s);S (NB);', '0,5;1;', '1.250;1;'],
     [/^Line 1: .*range is not given/, 'Time(s),S (N),', '0,0.5,'],
