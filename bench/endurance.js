@@ -25,12 +25,28 @@ function compare(title, before, after, extra = '') {
   return [title, measured, 'flat', flat];
 }
 
+/** Garbage makes a process's size rise and fall every two minutes, so two moments say little, and two peaks do. */
+async function peakOver(red, seconds) {
+  const [worker] = red.workers;
+  let peak = 0;
+  for (let second = 0; second < seconds; second += 5) {
+    await sleep(5000);
+    peak = Math.max(peak, usageOf(worker).megabytes);
+  }
+  return peak;
+}
+
 async function* soak() {
   yield withStream({ addresses: range(8, 3) }, async (setup) => {
-    await sleep(30_000);
-    const before = await holdings(setup.red);
-    const { shares } = await observe(setup, () => sleep(SOAK_MINUTES * 60_000));
-    return compare(`${SOAK_MINUTES} minutes of three sensors`, before, await holdings(setup.red), `, ${Math.min(...shares).toFixed(2)}% of frames`);
+    const { red } = setup;
+    const halves = [];
+    const { shares } = await observe(setup, async () => {
+      while (halves.length < 2) {
+        const worker = await peakOver(red, SOAK_MINUTES * 30);
+        halves.push({ ...(await holdings(red)), worker });
+      }
+    });
+    return compare(`${SOAK_MINUTES} minutes of three sensors, first half → second`, ...halves, `, ${Math.min(...shares).toFixed(2)}% of frames`);
   });
 }
 
