@@ -2,9 +2,9 @@ import { once } from 'node:events';
 import { BusHost, type JobOptions } from './acquisition/bus-host';
 import type { Frame } from './acquisition/frame';
 import { streamFrames, type StreamOptions } from './acquisition/frame-stream';
-import { parseAddress } from './options/addresses';
+import { optionalAddress, parseAddress } from './options/addresses';
 import { type BusOptions, parseBusOptions } from './options/bus';
-import { input, isBlank, isRecord } from './options/fields';
+import { input, isRecord } from './options/fields';
 import { MAX_ADDRESS, type Settings, SHARED_ADDRESS } from './protocol/registers';
 import { parseChanges, type SettingsChanges } from './settings/changes';
 import type { ScanResult } from './settings/scan';
@@ -69,8 +69,8 @@ export function createBus(host: BusHost): Bus {
       return sensors.get(address) as Sensor;
     },
     async scan(options = {}) {
-      const from = isBlank(options.from) ? SHARED_ADDRESS : parseAddress(input, 'from', options.from);
-      const to = isBlank(options.to) ? MAX_ADDRESS : parseAddress(input, 'to', options.to);
+      const from = optionalAddress(input, 'from', options.from) ?? SHARED_ADDRESS;
+      const to = optionalAddress(input, 'to', options.to) ?? MAX_ADDRESS;
       if (from > to) throw input.refuse('from', from, `no more than to (${to})`);
       return host.run({ action: 'scan', from, to }, options);
     },

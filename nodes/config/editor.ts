@@ -1,7 +1,8 @@
+import { optionalAddress } from '../../src/options/addresses';
+import { property } from '../../src/options/fields';
 import { SETTING_RULES } from '../../src/settings/changes';
 import { offerAddresses } from '../shared/editor/addresses';
 import { CATEGORY, COLOR, type Fields, labelStyle, optionalNumber, prepareForm, validWhen } from '../shared/editor/form';
-import { optionalAddress } from './options';
 
 const LABELS: Record<string, string> = { write: 'write settings', tare: 'tare board', scan: 'scan bus', suggestScaling: 'suggest scaling' };
 
@@ -15,9 +16,9 @@ RED.nodes.registerType<Fields<'bus' | 'address' | 'action' | 'newAddress' | 'sca
   defaults: {
     name: { value: '' },
     bus: { value: '', type: 'singletact-bus', required: true },
-    address: { value: '4', validate: validWhen((value) => optionalAddress('address', value)) },
+    address: { value: '4', validate: validWhen((value) => optionalAddress(property, 'address', value)) },
     action: { value: 'read' },
-    newAddress: { value: '', validate: validWhen((value) => optionalAddress('newAddress', value)) },
+    newAddress: { value: '', validate: validWhen((value) => optionalAddress(property, 'newAddress', value)) },
     scaling: { value: '', validate: optionalNumber('scaling', SETTING_RULES.scaling) },
   },
   label() {

@@ -1,5 +1,5 @@
-import { parseAddress } from '../../src/options/addresses';
-import { isBlank, property } from '../../src/options/fields';
+import { optionalAddress } from '../../src/options/addresses';
+import { property } from '../../src/options/fields';
 import { SHARED_ADDRESS } from '../../src/protocol/registers';
 import { SETTING_RULES, type SettingsChanges } from '../../src/settings/changes';
 
@@ -12,16 +12,12 @@ export interface ConfigOptions {
   changes: SettingsChanges;
 }
 
-export function optionalAddress(field: string, value: unknown): number | undefined {
-  return isBlank(value) ? undefined : parseAddress(property, field, value);
-}
-
 export function parseConfigOptions(given: Record<string, unknown>): ConfigOptions {
   return {
     action: property.choice('action', given.action, ACTIONS, 'read'),
-    address: optionalAddress('address', given.address) ?? SHARED_ADDRESS,
+    address: optionalAddress(property, 'address', given.address) ?? SHARED_ADDRESS,
     changes: {
-      address: optionalAddress('newAddress', given.newAddress),
+      address: optionalAddress(property, 'newAddress', given.newAddress),
       scaling: property.optionalNumber('scaling', given.scaling, SETTING_RULES.scaling),
     },
   };

@@ -1,6 +1,5 @@
-import { toFailure } from '../../src/acquisition/messages';
+import { toError, toFailure } from '../../src/acquisition/messages';
 import type { WriteOptions } from '../../src/bus';
-import { SingleTactError } from '../../src/errors';
 import { describeBus } from '../../src/options/bus';
 import { input } from '../../src/options/fields';
 import type { Settings } from '../../src/protocol/registers';
@@ -58,7 +57,7 @@ export class BusView {
     const sensor = this.connection.bus.sensor(address);
     const listed = this.summary().sensors.find((candidate) => candidate.address === sensor.address);
     if (!listed) throw input.error(`No sensor is known at address ${sensor.address}. Scan the bus first.`);
-    if (listed.failure) throw new SingleTactError(listed.failure.code, listed.failure.message);
+    if (listed.failure) throw toError(listed.failure);
     return sensor.readSettings();
   }
 

@@ -9,7 +9,7 @@ import { monotonic } from '../time';
 import { Channel, Cursor, type Listener } from './channel';
 import type { Frame, Sample } from './frame';
 import { Jobs } from './jobs';
-import type { Event, Health, Item, Job } from './messages';
+import { type Event, type Health, type Item, type Job, toError } from './messages';
 import { QUEUE_LIMIT } from './outbox';
 import { Supervisor } from './supervisor';
 import { WallClock } from './wall-clock';
@@ -135,11 +135,11 @@ export class BusHost extends EventEmitter<{ state: [] }> {
   private handle(event: Event): void {
     switch (event.type) {
       case 'link':
-        return event.failure ? this.linkFailed(new SingleTactError(event.failure.code, event.failure.message), false) : this.linkOpened();
+        return event.failure ? this.linkFailed(toError(event.failure), false) : this.linkOpened();
       case 'fault': {
         const channel = this.channel(event.address);
         if (channel.listeners.size === 0 || channel.fault?.code === event.failure.code) return;
-        const fault = (channel.fault = new SingleTactError(event.failure.code, event.failure.message));
+        const fault = (channel.fault = toError(event.failure));
         return channel.listeners.forEach((listener) => listener.fault(fault));
       }
       case 'warning': {

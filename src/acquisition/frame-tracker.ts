@@ -1,4 +1,4 @@
-import { INDEX_WRAP } from '../protocol/registers';
+import { INDEX_WRAP, indexDistance } from '../protocol/registers';
 import type { Sample } from './frame';
 import { MAX_RATE, NOMINAL_RATE, RateMeter } from './rate-meter';
 
@@ -20,7 +20,7 @@ export interface Step {
 type Advance = number | 'restart';
 
 function distance(from: Sample, to: Sample): number {
-  return (to[1] - from[1] + INDEX_WRAP) % INDEX_WRAP;
+  return indexDistance(from[1], to[1]);
 }
 
 function mostFrames(from: Sample, to: Sample): number {

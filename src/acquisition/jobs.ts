@@ -1,6 +1,6 @@
 import { SingleTactError } from '../errors';
 import type { Progress } from '../settings/scan';
-import type { Command, Event, Job } from './messages';
+import { type Command, type Event, type Job, toError } from './messages';
 
 export const READ_LIMIT = 256;
 export const SETTINGS_LIMIT = 128;
@@ -63,7 +63,7 @@ export class Jobs {
     const entry = this.reads.get(event.id) ?? this.settings.find(({ id }) => id === event.id);
     if (!entry) return;
     if (event.type === 'progress') return entry.progress?.(event.done, event.total);
-    this.finish(entry, event.result, event.failure && new SingleTactError(event.failure.code, event.failure.message));
+    this.finish(entry, event.result, event.failure && toError(event.failure));
     this.dispatchSettings();
   }
 

@@ -1,4 +1,4 @@
-import type { ErrorCode } from '../errors';
+import { type ErrorCode, SingleTactError } from '../errors';
 import type { BusConfig } from '../options/bus';
 import type { WriteRequest } from '../settings/write';
 import type { Sample } from './frame';
@@ -45,4 +45,8 @@ export type Item = Sample | Event;
 
 export function toFailure({ code, message }: Failure): Failure {
   return { code, message };
+}
+
+export function toError({ code, message }: Failure): SingleTactError {
+  return new SingleTactError(code, message);
 }

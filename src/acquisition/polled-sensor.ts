@@ -1,4 +1,4 @@
-import { INDEX_WRAP } from '../protocol/registers';
+import { indexDistance } from '../protocol/registers';
 import { MAX_RATE, NOMINAL_RATE, RateMeter } from './rate-meter';
 
 /** Reads per frame. With 2.5, a read can be late by more than half a period and still lose nothing. */
@@ -69,7 +69,7 @@ export class PolledSensor {
     this.readAt = time;
     if (last?.index === index) return false;
     if (last) {
-      const frames = (index - last.index + INDEX_WRAP) % INDEX_WRAP;
+      const frames = indexDistance(last.index, index);
       const elapsed = time - last.time;
       if (elapsed < 250 && frames <= (elapsed + 10) * MAX_RATE) this.meter.add(frames, elapsed);
       else this.meter.reset();

@@ -1,5 +1,6 @@
 import { input, isRecord, property } from '../options/fields';
 import { Scale, toCounts } from './force';
+import { hasNewZero } from './readings';
 import { Smoother, SMOOTHINGS, WINDOW_RULE } from './smoothing';
 import { Tare } from './tare';
 import { Topics } from './topics';
@@ -91,7 +92,7 @@ export class Converter {
 
   private step(topic: string, counts: number, frame: Record<string, unknown>, fsr: number, result: Converted): { value: number; zeroed?: true } {
     const { tare, smoother } = this.topics.get(topic, typeof frame.address === 'number' ? frame.address : undefined);
-    const zeroMoved = frame.restart === true || frame.zeroed === true;
+    const zeroMoved = hasNewZero(frame);
     if (zeroMoved && tare.boardZeroMoved()) result.tareLost = result.tareChanged = true;
     const taring = tare.add(counts, typeof frame.timestamp === 'number' ? frame.timestamp : Date.now());
     if (taring) result.tareChanged = true;

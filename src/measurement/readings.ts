@@ -20,12 +20,16 @@ export interface Judge<Result> {
   stopped(time: number): Result[];
 }
 
+export function hasNewZero(frame: Record<string, unknown>): boolean {
+  return frame.restart === true || frame.zeroed === true;
+}
+
 function toReading(field: string, value: unknown, frame: Record<string, unknown>, unit: unknown, now: number): Reading {
   return {
     value: input.number(field, value),
     time: input.optionalNumber('A frame\'s timestamp', frame.timestamp) ?? now,
     missed: input.optionalNumber('A frame\'s missed', frame.missed, { min: 0 }) ?? 0,
-    zeroMoved: frame.restart === true || frame.zeroed === true,
+    zeroMoved: hasNewZero(frame),
     saturated: frame.range === 'saturated',
     unit: typeof unit === 'string' ? unit : undefined,
     address: typeof frame.address === 'number' ? frame.address : undefined,

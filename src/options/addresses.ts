@@ -9,6 +9,10 @@ export function parseAddress(reader: FieldReader, field: string, value: unknown)
   return reader.number(field, value, ADDRESS_RULE);
 }
 
+export function optionalAddress(reader: FieldReader, field: string, value: unknown): number | undefined {
+  return isBlank(value) ? undefined : parseAddress(reader, field, value);
+}
+
 /** `8`, `0x08`, `8, 9` or `8-11`, without repeats. Blank means the factory address. */
 export function parseAddresses(field: string, value: unknown): number[] {
   if (isBlank(value)) return [SHARED_ADDRESS];

@@ -55,6 +55,11 @@ export function decodeFrame(data: Uint8Array): BoardFrame | undefined {
   return { index: word(data, 0), raw };
 }
 
+/** How far the frame index went from one value to another, across its wrap. */
+export function indexDistance(from: number, to: number): number {
+  return (to - from + INDEX_WRAP) % INDEX_WRAP;
+}
+
 export function rangeOf(raw: number): Range {
   if (raw <= 0 || raw >= MAX_RAW) return 'saturated';
   if (raw - ZERO_RAW < -NOISE_COUNTS) return 'tension';

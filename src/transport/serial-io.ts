@@ -1,9 +1,7 @@
 import { readSync, writeSync } from 'node:fs';
 import type { SerialPort } from 'serialport';
 import { errnoOf, messageOf } from '../errors';
-import type { ByteLink } from './transport';
-
-type Io = Pick<ByteLink, 'listen' | 'write'>;
+import { type Io, streamIo } from './stream-io';
 
 /** What serialport's binding has on Linux and macOS. */
 interface UnixPort {
@@ -12,19 +10,6 @@ interface UnixPort {
 }
 
 const TRY_AGAIN = ['EAGAIN', 'EINTR'];
-
-function streamIo(port: SerialPort): Io {
-  return {
-    listen(onData, onEnd) {
-      port.on('data', onData);
-      port.on('error', (error) => onEnd(error.message));
-      port.on('close', () => onEnd('the port closed'));
-    },
-    write(bytes) {
-      port.write(bytes);
-    },
-  };
-}
 
 /**
  * serialport's stream takes three trips through the thread pool for each request and reply, which doubles the cost of
@@ -60,5 +45,5 @@ function directIo(port: UnixPort): Io {
 }
 
 export function ioOf(port: SerialPort): Io {
-  return port.port && 'poller' in port.port ? directIo(port.port) : streamIo(port);
+  return port.port && 'poller' in port.port ? directIo(port.port) : streamIo(port, 'the port closed');
 }

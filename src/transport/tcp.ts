@@ -2,6 +2,7 @@ import { once } from 'node:events';
 import { connect } from 'node:net';
 import { errnoOf, messageOf, SingleTactError } from '../errors';
 import type { TcpConfig } from '../options/bus';
+import { streamIo } from './stream-io';
 import type { ByteLink } from './transport';
 
 const CONNECT_MS = 4000;
@@ -17,14 +18,7 @@ export async function openTcp({ host, port }: TcpConfig): Promise<ByteLink> {
       + 'Check the host and port, and that the serial server is running in raw TCP mode.');
   }
   return {
-    listen(onData, onEnd) {
-      socket.on('data', onData);
-      socket.on('error', (error) => onEnd(error.message));
-      socket.on('close', () => onEnd('the connection closed'));
-    },
-    write(bytes) {
-      socket.write(bytes);
-    },
+    ...streamIo(socket, 'the connection closed'),
     async close() {
       socket.destroy();
     },

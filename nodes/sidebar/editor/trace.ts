@@ -1,4 +1,5 @@
 import type { Frame } from '../../../src/acquisition/frame';
+import { indexDistance } from '../../../src/protocol/registers';
 
 /** Half an hour of a sensor at 140 Hz. Past that, the oldest tenth goes. */
 export const SAMPLE_LIMIT = 280_000;
@@ -40,7 +41,7 @@ export class Trace {
       const { latest } = this;
       const { timestamp, counts } = frame;
       const dropped = overrun && position === 0 && latest && !frame.restart;
-      const missed = dropped ? (frame.index - latest.index + 65_535) % 65_536 : frame.missed;
+      const missed = dropped ? indexDistance(latest.index + 1, frame.index) : frame.missed;
       if (latest) this.missed += missed;
       // The host's clock was set back, and a chart needs rising times.
       if (latest && timestamp < latest.timestamp) {
