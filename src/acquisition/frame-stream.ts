@@ -19,7 +19,7 @@ function absorb(dropped: Frame, next: Frame): void {
 }
 
 /** One address's frames for a `for await` loop. Past the limit, a slow loop loses the oldest, counted in `missed`. */
-export async function* streamFrames(host: BusHost, address: number, { onError, signal }: StreamOptions, limit = QUEUE_LIMIT): AsyncGenerator<Frame, void> {
+export async function* streamFrames(host: BusHost, address: number, { onError, signal }: StreamOptions): AsyncGenerator<Frame, void> {
   const frames = new Fifo<Frame>();
   const faults: SingleTactError[] = [];
   let wake = (): void => undefined;
@@ -32,11 +32,11 @@ export async function* streamFrames(host: BusHost, address: number, { onError, s
     frame(frame) {
       if (faults.length > 0 && !onError) return;
       frames.push(frame);
-      if (frames.length > limit) absorb(frames.shift() as Frame, frames.peek() as Frame);
+      if (frames.length > QUEUE_LIMIT) absorb(frames.shift() as Frame, frames.peek() as Frame);
       wake();
     },
     fault(error) {
-      if (faults.length < limit) faults.push(error);
+      if (faults.length < QUEUE_LIMIT) faults.push(error);
       wake();
     },
     warning: (text) => process.emitWarning(text, 'SingleTactWarning'),

@@ -2,8 +2,8 @@ import { SingleTactError } from '../errors';
 import type { Progress } from '../settings/scan';
 import { type Command, type Event, type Job, toError } from './messages';
 
-export const READ_LIMIT = 256;
-export const SETTINGS_LIMIT = 128;
+const READ_LIMIT = 256;
+const SETTINGS_LIMIT = 128;
 
 interface Entry {
   id: number;
@@ -37,10 +37,13 @@ export class Jobs {
       return task.settle(undefined, new SingleTactError('BUSY', `${limit} ${what} are already waiting for this bus. Send them more slowly, or wait for each result.`));
     }
     const entry = { ...task, id: this.nextId++ };
-    if (lane === 'read') this.reads.set(entry.id, entry);
-    else this.settings.push(entry);
-    if (lane === 'read') this.dispatch(entry);
-    else this.dispatchSettings();
+    if (lane === 'read') {
+      this.reads.set(entry.id, entry);
+      this.dispatch(entry);
+    } else {
+      this.settings.push(entry);
+      this.dispatchSettings();
+    }
   }
 
   /** Jobs wait while the link opens for the first time. */

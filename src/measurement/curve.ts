@@ -1,4 +1,4 @@
-export const CURVE_LIMIT = 500;
+const CURVE_LIMIT = 500;
 
 export interface CurvePoint {
   /** Milliseconds since the start of the press. */

@@ -4,8 +4,8 @@ import { type CalibrationPoint, interpolate, parsePoints } from './calibration';
 
 export type { CalibrationPoint };
 
-export const INPUTS = ['counts', 'raw', 'volts'] as const;
-export const UNITS = ['N', 'gf', 'kgf', 'lbf', 'ozf', '%', 'kPa', 'psi'] as const;
+const INPUTS = ['counts', 'raw', 'volts'] as const;
+const UNITS = ['N', 'gf', 'kgf', 'lbf', 'ozf', '%', 'kPa', 'psi'] as const;
 export const FSR_RULE = { above: 0, max: 1e9 };
 export const DIAMETER_RULE = { min: 0.001 };
 export const DECIMALS_RULE = { min: 0, max: 15, integer: true };

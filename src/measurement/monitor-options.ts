@@ -1,8 +1,8 @@
 import { property } from '../options/fields';
 
-export const MONITOR_MODES = ['limits', 'cycle'] as const;
-export const MS_RULE = { min: 0, max: 86_400_000 };
-export const MAX_MISSED_RULE = { min: 0, integer: true };
+const MONITOR_MODES = ['limits', 'cycle'] as const;
+const MS_RULE = { min: 0, max: 86_400_000 };
+const MAX_MISSED_RULE = { min: 0, integer: true };
 
 interface Band {
   low: number;

@@ -1,7 +1,7 @@
 import { SingleTactError } from '../errors';
 import { input } from '../options/fields';
 
-export const TOPIC_LIMIT = 1000;
+const TOPIC_LIMIT = 1000;
 const TOPIC_LENGTH_LIMIT = 1024;
 
 export interface Slot<T> {

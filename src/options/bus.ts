@@ -1,8 +1,8 @@
 import { parseAddresses } from './addresses';
 import { isRecord, property } from './fields';
 
-export const TRANSPORTS = ['serial', 'i2c', 'tcp', 'simulator'] as const;
-export const SIM_LOADS = ['press', 'sine', 'weight', 'idle', 'replay'] as const;
+const TRANSPORTS = ['serial', 'i2c', 'tcp', 'simulator'] as const;
+const SIM_LOADS = ['press', 'sine', 'weight', 'idle', 'replay'] as const;
 export const BAUD_RULE = { min: 9600, max: 4_000_000, integer: true };
 export const BUS_NUMBER_RULE = { min: 0, max: 65_535, integer: true };
 export const PORT_RULE = { min: 1, max: 65_535, integer: true };

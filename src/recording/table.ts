@@ -6,8 +6,8 @@ import { eachLine, encodingOf, NumberReader, splitCells } from './text';
 import { convertToCounts } from './units';
 
 /** A day of one sensor at 140 Hz is 12 million samples, and about 280 MB in newtons. */
-export const BYTE_LIMIT = 512 * 1024 * 1024;
-export const SAMPLE_LIMIT = 40_000_000;
+const BYTE_LIMIT = 512 * 1024 * 1024;
+const SAMPLE_LIMIT = 40_000_000;
 const PREAMBLE_LIMIT = 100;
 const RESTART_LIMIT = 10_000;
 const WARNING_LIMIT = 100;

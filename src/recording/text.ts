@@ -2,7 +2,7 @@ import { isUtf8 } from 'node:buffer';
 import { input } from '../options/fields';
 
 const CHUNK = 1 << 20;
-export const LINE_LIMIT = 65_536;
+const LINE_LIMIT = 65_536;
 
 /** By its byte-order mark, or by where its zero bytes are. What is not Unicode is taken for the Western code page. */
 export function encodingOf(bytes: Uint8Array): string {
