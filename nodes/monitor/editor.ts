@@ -1,5 +1,5 @@
 import { messageOf } from '../../src/errors';
-import { parseMonitorOptions } from '../../src/measurement/monitor-options';
+import { parseMonitorOptions } from '../../src/judging/monitor-options';
 import { CATEGORY, COLOR, type Fields, labelStyle, prepareForm, validWhen } from '../shared/editor/form';
 
 const NUMBERS = ['low', 'high', 'hysteresis', 'hold', 'timeout', 'trigger', 'maxMissed', 'maxDuration'] as const;

@@ -1,9 +1,9 @@
 import type { Node, NodeAPI } from 'node-red';
-import { ClockSteps } from '../../src/measurement/clock-steps';
-import { CycleJudge, type CycleResult } from '../../src/measurement/cycle';
-import { type LimitChange, LimitsJudge } from '../../src/measurement/limits';
-import { parseMonitorOptions } from '../../src/measurement/monitor-options';
-import { type Judge, readingsOf } from '../../src/measurement/readings';
+import { ClockSteps } from '../../src/judging/clock-steps';
+import { CycleJudge, type CycleResult } from '../../src/judging/cycle';
+import { type LimitChange, LimitsJudge } from '../../src/judging/limits';
+import { parseMonitorOptions } from '../../src/judging/monitor-options';
+import { type Judge, readingsOf } from '../../src/judging/readings';
 import { topicOf, Topics } from '../../src/measurement/topics';
 import { brief, type Message, onInput, type Properties, setUp } from '../shared/node';
 import { errorStatus, type Status, StatusLine } from '../shared/status';

@@ -1,6 +1,6 @@
 import { input, isRecord, property } from '../options/fields';
 import { Scale, toCounts } from './force';
-import { hasNewZero } from './readings';
+import { hasNewZero } from './trust';
 import { Smoother, SMOOTHINGS, WINDOW_RULE } from './smoothing';
 import { Tare } from './tare';
 import { Topics } from './topics';

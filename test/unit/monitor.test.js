@@ -1,9 +1,9 @@
 const assert = require('node:assert/strict');
 const FakeTimers = require('@sinonjs/fake-timers');
-const { ClockSteps } = require('../../dist/src/measurement/clock-steps');
-const { CycleJudge } = require('../../dist/src/measurement/cycle');
-const { LimitsJudge } = require('../../dist/src/measurement/limits');
-const { parseMonitorOptions } = require('../../dist/src/measurement/monitor-options');
+const { ClockSteps } = require('../../dist/src/judging/clock-steps');
+const { CycleJudge } = require('../../dist/src/judging/cycle');
+const { LimitsJudge } = require('../../dist/src/judging/limits');
+const { parseMonitorOptions } = require('../../dist/src/judging/monitor-options');
 const { check, fc } = require('../support/property');
 
 const readings = (values, step = 10) => values.map((value, i) => ({ value, time: 1000 + i * step, missed: 0, zeroMoved: false, saturated: false, unit: 'N' }));

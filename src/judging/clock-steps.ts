@@ -14,7 +14,8 @@ export class ClockSteps {
 
   /** By how much the clock was set between the reading before and this one. Readings stamped before that may still be on their way. */
   before(time: number): number {
-    const step = clockOffset() - this.offset;
+    // The date counts whole milliseconds. A fraction here is only the rounding of two large numbers.
+    const step = Math.round(clockOffset() - this.offset);
     const leap = time - (this.lastTime ?? time);
     this.lastTime = time;
     const stepped = Math.abs(step) > STEP_MS;

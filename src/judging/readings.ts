@@ -1,3 +1,4 @@
+import { hasNewZero } from '../measurement/trust';
 import { input, isRecord } from '../options/fields';
 
 /** One value for a monitor, with what its frame says about it. */
@@ -18,10 +19,6 @@ export interface Reading {
 export interface Judge<Result> {
   add(reading: Reading): Result[];
   stopped(time: number): Result[];
-}
-
-export function hasNewZero(frame: Record<string, unknown>): boolean {
-  return frame.restart === true || frame.zeroed === true;
 }
 
 function toReading(field: string, value: unknown, frame: Record<string, unknown>, unit: unknown, now: number): Reading {
