@@ -8,7 +8,7 @@ import { request } from '../shared/editor/client';
 import { type Fields, optionalNumber, prepareForm, validWhen } from '../shared/editor/form';
 import { addSidebar, removeSidebar } from '../sidebar/editor/sidebar';
 
-type Properties = Fields<'transport' | 'path' | 'baudRate' | 'usbSerialNumber' | 'busNumber' | 'host' | 'port' | 'simAddresses' | 'simLoad' | 'simFile'>;
+type Properties = Fields<'transport' | 'path' | 'baudRate' | 'usbSerialNumber' | 'busNumber' | 'host' | 'port' | 'simAddresses' | 'simLoad' | 'simSensor' | 'simFile'>;
 
 function needed(name: string, value: unknown, wanted: string): void {
   if (isBlank(value)) throw property.refuse(name, undefined, wanted);
@@ -54,6 +54,7 @@ RED.nodes.registerType<Properties>('singletact-bus', {
     port: { value: '', validate: validWhen((value, other) => other('transport') === 'tcp' && property.number('port', value, PORT_RULE)) },
     simAddresses: { value: '4', validate: validWhen((value, other) => other('transport') === 'simulator' && parseAddresses('simAddresses', value)) },
     simLoad: { value: 'press' },
+    simSensor: { value: 'ideal' },
     simFile: {
       value: '',
       validate: validWhen((value, other) => other('transport') === 'simulator' && other('simLoad') === 'replay' && needed('simFile', value, 'the path of a recording')),

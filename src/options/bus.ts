@@ -2,12 +2,14 @@ import { parseAddresses } from './addresses';
 import { isRecord, property } from './fields';
 
 const TRANSPORTS = ['serial', 'i2c', 'tcp', 'simulator'] as const;
-const SIM_LOADS = ['press', 'sine', 'weight', 'idle', 'replay'] as const;
+const SIM_LOADS = ['press', 'sine', 'weight', 'idle', 'faults', 'plate', 'replay'] as const;
+const SIM_SENSORS = ['ideal', 'real'] as const;
 export const BAUD_RULE = { min: 9600, max: 4_000_000, integer: true };
 export const BUS_NUMBER_RULE = { min: 0, max: 65_535, integer: true };
 export const PORT_RULE = { min: 1, max: 65_535, integer: true };
 
 export type SimLoad = (typeof SIM_LOADS)[number];
+export type SimSensor = (typeof SIM_SENSORS)[number];
 
 /** The properties of a `singletact-bus` node. Numbers may be given as text. */
 export interface BusOptions {
@@ -20,13 +22,14 @@ export interface BusOptions {
   port?: number | string;
   simAddresses?: string | number | number[];
   simLoad?: SimLoad;
+  simSensor?: SimSensor;
   simFile?: string;
 }
 
 export interface SerialConfig { transport: 'serial'; path?: string; baudRate: number; usbSerialNumber?: string }
 export interface I2cConfig { transport: 'i2c'; busNumber: number }
 export interface TcpConfig { transport: 'tcp'; host: string; port: number }
-export interface SimulatorConfig { transport: 'simulator'; addresses: number[]; load: SimLoad; file?: string }
+export interface SimulatorConfig { transport: 'simulator'; addresses: number[]; load: SimLoad; sensor: SimSensor; file?: string }
 export type BusConfig = SerialConfig | I2cConfig | TcpConfig | SimulatorConfig;
 
 /** Checks the properties that the chosen transport uses, and ignores the rest. */
@@ -52,7 +55,8 @@ export function parseBusOptions(options: unknown): BusConfig {
       const load = property.choice('simLoad', options.simLoad, SIM_LOADS, 'press');
       const file = load === 'replay' ? property.optionalText('simFile', options.simFile) : undefined;
       if (load === 'replay' && !file) throw property.refuse('simFile', options.simFile, 'the path of a recording to replay');
-      return { transport, addresses: parseAddresses('simAddresses', options.simAddresses), load, file };
+      const sensor = property.choice('simSensor', options.simSensor, SIM_SENSORS, 'ideal');
+      return { transport, addresses: parseAddresses('simAddresses', options.simAddresses), load, sensor, file };
     }
   }
 }

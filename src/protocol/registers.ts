@@ -8,6 +8,8 @@ export const INDEX_WRAP = 65_536;
 
 export const ZERO_RAW = 255;
 export const MAX_RAW = 1023;
+/** Real boards stop one short of the ten bits. */
+export const CLAMP_RAW = 1022;
 export const FULL_SCALE_COUNTS = 512;
 /** An unloaded sensor wanders by up to 5 counts, so only twice that means a force. */
 export const NOISE_COUNTS = 10;
@@ -61,7 +63,7 @@ export function indexDistance(from: number, to: number): number {
 }
 
 export function rangeOf(raw: number): Range {
-  if (raw <= 0 || raw >= MAX_RAW) return 'saturated';
+  if (raw <= 0 || raw >= CLAMP_RAW) return 'saturated';
   if (raw - ZERO_RAW < -NOISE_COUNTS) return 'tension';
   return raw - ZERO_RAW > FULL_SCALE_COUNTS ? 'over' : 'valid';
 }

@@ -14,6 +14,8 @@ export interface BoardOptions {
   load?: Load;
   /** Holds the output at this value, whatever the load and the settings. */
   raw?: number;
+  /** One frame in this many reads as zero, whatever the load. */
+  falseZeroEvery?: number;
   /** A read without a request starts where the last request did, instead of at 128. The manual allows either. */
   stickyLocation?: boolean;
   /** When it was switched on, on the monotonic clock. */
@@ -41,6 +43,7 @@ export class SimulatedBoard {
   writeProtected = false;
 
   private readonly createdAt: number;
+  private readonly falseZeroEvery: number;
   private readonly stickyLocation: boolean;
   private poweredAt: number | undefined;
   private firstIndex: number;
@@ -57,6 +60,7 @@ export class SimulatedBoard {
     this.firstIndex = options.firstIndex ?? 0;
     this.load = options.load ?? (() => 0);
     this.raw = options.raw;
+    this.falseZeroEvery = options.falseZeroEvery ?? Infinity;
     this.stickyLocation = options.stickyLocation ?? false;
     this.createdAt = this.poweredAt = options.startedAt ?? monotonic();
   }
@@ -109,10 +113,11 @@ export class SimulatedBoard {
   transmit(count: number, now: number): Buffer {
     const frame = this.framesMade(now);
     const scaling = this.registers.readUInt16BE(10) / 100;
-    const output = Math.round((this.capacitance(now) - this.registers.readUInt16BE(41)) / scaling) + 255;
+    const falseZero = frame % this.falseZeroEvery === this.falseZeroEvery - 1;
+    const output = falseZero ? 255 : Math.round((this.capacitance(now) - this.registers.readUInt16BE(41)) / scaling) + 255;
     this.registers.writeUInt16BE(frame % 65_536, 128);
     this.registers.writeUInt16BE(Math.floor((frame * 10_000) / this.rate) % 65_536, 130);
-    this.registers.writeUInt16BE(this.raw ?? Math.min(1023, Math.max(0, output || 0)), 132);
+    this.registers.writeUInt16BE(this.raw ?? Math.min(1022, Math.max(0, output || 0)), 132);
 
     const data = Buffer.alloc(count, 0xff);
     this.registers.copy(data, 0, Math.min(this.location, 192), this.location + count);

@@ -1,11 +1,12 @@
 import { errnoOf, messageOf, SingleTactError } from '../errors';
 import type { SimulatorConfig } from '../options/bus';
 import { readTableFile, type Column } from '../recording/table';
-import { SimulatedBoard } from './board';
+import { type Load, SimulatedBoard } from './board';
 import { idle, press, replay, sine, weight } from './loads';
+import { REAL_FLAWS, throughSensor } from './sensor';
 
-const RATE = 140;
-const LOADS = { idle, press, sine, weight };
+const BOARDS = { ideal: { rate: 140 }, real: { rate: 200, falseZeroEvery: 997 } };
+const LOADS = { idle, press, sine, weight, faults: press, plate: press };
 
 function columnsOf(file: string): Column[] {
   try {
@@ -19,14 +20,14 @@ function columnsOf(file: string): Column[] {
 }
 
 /** The boards of the `simulator` transport. In a replay they take the recording's sensors in turn. */
-export function createBoards({ addresses, load, file }: SimulatorConfig): SimulatedBoard[] {
+export function createBoards({ addresses, load, sensor, file }: SimulatorConfig): SimulatedBoard[] {
+  const { rate } = BOARDS[sensor];
   const columns = load === 'replay' ? columnsOf(file as string) : [];
-  const replays = columns.slice(0, addresses.length).map((column) => replay(column, RATE));
-  return addresses.map((address, i) => new SimulatedBoard({
-    address,
-    rate: RATE,
-    firmwareRevision: 2,
-    factorySerialNumber: 1001 + i,
-    load: load === 'replay' ? replays[i % replays.length] : LOADS[load](i),
-  }));
+  const replays = columns.slice(0, addresses.length).map((column) => replay(column, rate));
+  const loadOn = (i: number): Load => {
+    // A recording has its own sensor's flaws in it.
+    if (load === 'replay') return replays[i % replays.length];
+    return sensor === 'real' ? throughSensor(LOADS[load](i), rate, REAL_FLAWS) : LOADS[load](i);
+  };
+  return addresses.map((address, i) => new SimulatedBoard({ ...BOARDS[sensor], address, firmwareRevision: 2, factorySerialNumber: 1001 + i, load: loadOn(i) }));
 }
