@@ -13,6 +13,29 @@ const HEX = /^0x[0-9a-f]+$/i;
 /** `1,000` is a thousand to some people and one to others. */
 const AMBIGUOUS = /^[+-]?[1-9]\d{0,2},\d{3}$/;
 
+/** The most bytes or characters that are read as text or JSON. */
+const TEXT_LIMIT = 1_000_000;
+
+/** MQTT and HTTP can hand text over as a buffer. Anything else stays as it is. */
+export function unbuffered(value: unknown): unknown {
+  if (!(value instanceof Uint8Array) || value.length > TEXT_LIMIT) return value;
+  try {
+    return new TextDecoder('utf-8', { fatal: true }).decode(value);
+  } catch {
+    return value;
+  }
+}
+
+/** What JSON text or a buffer of it holds. Anything else stays as it is. */
+export function fromJson(value: unknown): unknown {
+  const text = unbuffered(value);
+  try {
+    return typeof text === 'string' && text.length <= TEXT_LIMIT ? JSON.parse(text) : text;
+  } catch {
+    return text;
+  }
+}
+
 export function isBlank(value: unknown): boolean {
   return value === undefined || value === null || (typeof value === 'string' && value.trim() === '');
 }
@@ -31,12 +54,18 @@ export function show(value: unknown): string {
 }
 
 /** A number, or text with one numeric meaning; otherwise NaN. */
-export function toNumber(value: unknown): number {
+export function toNumber(given: unknown): number {
+  const value = unbuffered(given);
   if (typeof value === 'number') return value;
   if (typeof value !== 'string' || value.length > 100) return NaN;
   const text = value.trim();
   if (HEX.test(text)) return Number(text);
   return DECIMAL.test(text) && !AMBIGUOUS.test(text) ? Number(text.replace(',', '.')) : NaN;
+}
+
+function wordOf(value: unknown): string | undefined {
+  const text = unbuffered(value);
+  return typeof text === 'string' ? text.trim().toLowerCase() : undefined;
 }
 
 function describe({ min, max, above, integer }: NumberRule): string {
@@ -76,7 +105,7 @@ export class FieldReader {
 
   choice<T extends string>(field: string, value: unknown, choices: readonly T[], fallback?: T): T {
     if (isBlank(value) && fallback !== undefined) return fallback;
-    const text = typeof value === 'string' ? value.trim().toLowerCase() : undefined;
+    const text = wordOf(value);
     const choice = choices.find((candidate) => candidate.toLowerCase() === text);
     if (choice === undefined) throw this.refuse(field, value, `one of ${choices.join(', ')}`);
     return choice;
@@ -85,7 +114,7 @@ export class FieldReader {
   /** Trimmed text, or undefined when blank. An unset `${ENV}` arrives as that literal text, and is refused. */
   optionalText(field: string, value: unknown): string | undefined {
     if (isBlank(value)) return undefined;
-    const text = typeof value === 'number' ? String(value) : value;
+    const text = typeof value === 'number' ? String(value) : unbuffered(value);
     if (typeof text !== 'string' || text.length > 4096 || text.includes('\0') || /^\s*\$\{.*\}\s*$/.test(text)) {
       throw this.refuse(field, value, 'text of at most 4096 characters');
     }
@@ -93,8 +122,22 @@ export class FieldReader {
   }
 
   boolean(field: string, value: unknown): boolean {
-    if (typeof value !== 'boolean') throw this.refuse(field, value, 'true or false');
-    return value;
+    const word = typeof value === 'boolean' ? String(value) : wordOf(value);
+    if (word !== 'true' && word !== 'false') throw this.refuse(field, value, 'true or false');
+    return word === 'true';
+  }
+
+  /** An object, or JSON text of one. Its keys may be in any case, and one that is not among `keys` is refused. */
+  record<Key extends string>(field: string, value: unknown, keys: readonly Key[]): Partial<Record<Key, unknown>> {
+    const given = fromJson(value);
+    if (!isRecord(given)) throw this.refuse(field, value, `an object with any of ${keys.join(', ')}`);
+    const record: Partial<Record<Key, unknown>> = {};
+    for (const [name, item] of Object.entries(given)) {
+      const key = this.choice(`A key of ${field}`, name, keys);
+      if (key in record) throw this.error(`${field} has ${key} twice. Keep one.`);
+      record[key] = item;
+    }
+    return record;
   }
 }
 
