@@ -1,8 +1,11 @@
 /** Usage: npm run bench -- [--seconds N] [--shared] [case…]. It prints a Markdown table, and fails if a target is missed. */
+const fs = require('node:fs');
 const os = require('node:os');
+const path = require('node:path');
 const { parseArgs } = require('node:util');
 
-const cases = { ...require('./throughput'), ...require('./recovery'), ...require('./mqtt'), ...require('./endurance') };
+const folder = path.join(__dirname, 'cases');
+const cases = Object.assign({}, ...fs.readdirSync(folder).map((file) => require(path.join(folder, file))));
 
 async function main() {
   const { values, positionals } = parseArgs({ options: { seconds: { type: 'string', default: '30' }, shared: { type: 'boolean' } }, allowPositionals: true });

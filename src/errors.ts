@@ -9,6 +9,8 @@ export type ErrorCode =
   | 'SETTINGS_PROTECTED'
   | 'SENSOR_LOADED'
   | 'WRITE_NOT_VERIFIED'
+  | 'NOT_STEADY'
+  | 'STORAGE_FAILED'
   | 'BUSY';
 
 /** Every error of the package. Its message names the cause, then the remedy. */

@@ -1,7 +1,7 @@
 /** Whether anything grows. */
 const { setTimeout: sleep } = require('node:timers/promises');
-const { usageOf } = require('../test/support/processes');
-const { observe, range, withStream } = require('./stream');
+const { usageOf } = require('../../test/support/processes');
+const { observe, range, withStream } = require('../stream');
 
 const SOAK_MINUTES = 10;
 const DEPLOYS = 200;

@@ -1,10 +1,10 @@
 /** What the MQTT example sends, and what becomes of it while the broker is down. */
 const { setTimeout: sleep } = require('node:timers/promises');
-const { startBroker } = require('../scripts/station/broker');
-const { freePort } = require('../scripts/station/ports');
-const { example } = require('../test/support/examples');
-const { subscribe } = require('../test/support/mqtt');
-const { NodeRed } = require('../test/support/node-red');
+const { startBroker } = require('../../scripts/station/broker');
+const { freePort } = require('../../scripts/station/ports');
+const { example } = require('../../test/support/examples');
+const { subscribe } = require('../../test/support/mqtt');
+const { NodeRed } = require('../../test/support/node-red');
 
 const OUTAGE_MS = 15_000;
 const sum = (items, valueOf) => items.reduce((total, item) => total + valueOf(item), 0);

@@ -1,6 +1,6 @@
 /** What faults cost, in real time. */
 const { setTimeout: sleep } = require('node:timers/promises');
-const { observe, range, withStream } = require('./stream');
+const { observe, range, withStream } = require('../stream');
 
 async function secondsUntil(red, match) {
   return red.run((tools, source) => new Promise((resolve) => {

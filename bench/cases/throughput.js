@@ -1,6 +1,6 @@
 /** How many frames get through, how soon, and at what cost. Each case yields [what, measured, target, met]. */
 const { setTimeout: sleep } = require('node:timers/promises');
-const { observe, range, stream, withStream } = require('./stream');
+const { observe, range, stream, withStream } = require('../stream');
 
 const worst = ({ shares }) => Math.min(...shares);
 const percent = (share) => `${share.toFixed(2)}%`;

@@ -1,5 +1,6 @@
 import type { Node, NodeDef, NodeMessageInFlow } from 'node-red';
 import { type SingleTactError, withCode } from '../../src/errors';
+import { problemOf, reportCondition } from './conditions';
 import { errorStatus, StatusLine } from './status';
 
 /** Properties and messages come from users, so nothing about them is known until it has been checked. */
@@ -38,6 +39,7 @@ export function setUp(node: Node, start: () => void): void {
     const error = withCode(thrown, 'INVALID_CONFIG');
     new StatusLine(node).show(errorStatus(error));
     raise(node, error);
+    reportCondition(node, () => ({ problems: [problemOf(error)] }));
     node.on('input', (_msg, _send, done) => done(error));
   }
 }

@@ -15,6 +15,8 @@ const ERROR_TEXT: Record<ErrorCode, string> = {
   SETTINGS_PROTECTED: 'protected',
   SENSOR_LOADED: 'sensor loaded',
   WRITE_NOT_VERIFIED: 'write failed',
+  NOT_STEADY: 'not steady',
+  STORAGE_FAILED: 'storage failed',
   BUSY: 'busy',
 };
 
