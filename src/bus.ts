@@ -1,7 +1,7 @@
 import { once } from 'node:events';
-import { BusHost, type JobOptions } from './acquisition/bus-host';
+import { BusHost, type JobOptions } from './acquisition/host/bus-host';
 import type { Frame } from './acquisition/frame';
-import { streamFrames, type StreamOptions } from './acquisition/frame-stream';
+import { streamFrames, type StreamOptions } from './acquisition/host/frame-stream';
 import { optionalAddress, parseAddress } from './options/addresses';
 import { type BusOptions, parseBusOptions } from './options/bus';
 import { input, isRecord } from './options/fields';

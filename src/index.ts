@@ -1,6 +1,6 @@
-export type { JobOptions } from './acquisition/bus-host';
+export type { JobOptions } from './acquisition/host/bus-host';
 export type { Frame } from './acquisition/frame';
-export type { StreamOptions } from './acquisition/frame-stream';
+export type { StreamOptions } from './acquisition/host/frame-stream';
 export { type Bus, openBus, type ScanOptions, type Sensor, type WriteOptions } from './bus';
 export { type ErrorCode, SingleTactError } from './errors';
 export { type CalibrationPoint, type ForceOptions, toForce, type Unit } from './measurement/force';

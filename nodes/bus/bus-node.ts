@@ -1,5 +1,5 @@
 import type { Node, NodeAPI } from 'node-red';
-import type { BusHost } from '../../src/acquisition/bus-host';
+import type { BusHost } from '../../src/acquisition/host/bus-host';
 import type { Bus } from '../../src/bus';
 import type { SingleTactError } from '../../src/errors';
 import { property } from '../../src/options/fields';

@@ -1,5 +1,5 @@
 import type { NodeAPI } from 'node-red';
-import { BusHost } from '../../src/acquisition/bus-host';
+import { BusHost } from '../../src/acquisition/host/bus-host';
 import { createBus } from '../../src/bus';
 import { withCode } from '../../src/errors';
 import { parseBusOptions } from '../../src/options/bus';

@@ -1,5 +1,5 @@
 import type { Node, NodeAPI } from 'node-red';
-import type { JobOptions } from '../../src/acquisition/bus-host';
+import type { JobOptions } from '../../src/acquisition/host/bus-host';
 import type { Bus } from '../../src/bus';
 import { parseAddress } from '../../src/options/addresses';
 import { input, isRecord } from '../../src/options/fields';

@@ -1,4 +1,4 @@
-import type { BusHost } from '../../src/acquisition/bus-host';
+import type { BusHost } from '../../src/acquisition/host/bus-host';
 import type { Frame } from '../../src/acquisition/frame';
 import type { SingleTactError } from '../../src/errors';
 import { type Concern, RangeWatch } from '../../src/measurement/range-watch';

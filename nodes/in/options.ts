@@ -1,4 +1,4 @@
-import type { Reducer } from '../../src/acquisition/intervals';
+import type { Reducer } from '../../src/acquisition/host/intervals';
 import { parseAddresses } from '../../src/options/addresses';
 import { property } from '../../src/options/fields';
 

@@ -1,7 +1,7 @@
 import type { Node, NodeAPI } from 'node-red';
-import type { Cursor } from '../../src/acquisition/channel';
+import type { Cursor } from '../../src/acquisition/host/channel';
 import type { Frame } from '../../src/acquisition/frame';
-import { batchCollector, Intervals, reducingCollector } from '../../src/acquisition/intervals';
+import { batchCollector, Intervals, reducingCollector } from '../../src/acquisition/host/intervals';
 import { type SingleTactError, withCode } from '../../src/errors';
 import { ADVICE } from '../../src/measurement/range-watch';
 import { input } from '../../src/options/fields';

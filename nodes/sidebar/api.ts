@@ -1,4 +1,4 @@
-import type { LinkState } from '../../src/acquisition/bus-host';
+import type { LinkState } from '../../src/acquisition/host/bus-host';
 import type { Frame } from '../../src/acquisition/frame';
 import type { Failure } from '../../src/acquisition/messages';
 

@@ -1,6 +1,6 @@
 import { randomUUID } from 'node:crypto';
-import type { BusHost } from '../../src/acquisition/bus-host';
-import type { Cursor } from '../../src/acquisition/channel';
+import type { BusHost } from '../../src/acquisition/host/bus-host';
+import type { Cursor } from '../../src/acquisition/host/channel';
 import type { Frame } from '../../src/acquisition/frame';
 import type { FramePage } from './api';
 

@@ -19,5 +19,11 @@ export interface Frame {
   zeroed?: true;
 }
 
-/** A frame as it leaves the acquisition process. `time` is on the monotonic clock. */
-export type Sample = [address: number, index: number, raw: number, time: number];
+/** A frame as it leaves the acquisition process. */
+export interface Sample {
+  address: number;
+  index: number;
+  raw: number;
+  /** On the monotonic clock. */
+  time: number;
+}

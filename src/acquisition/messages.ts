@@ -5,6 +5,11 @@ import type { Sample } from './frame';
 
 /** What passes between a bus and its acquisition process. */
 
+/** Over 10 s of the most that any bus can carry, about 6,000 frames a second. */
+export const QUEUE_LIMIT = 65_536;
+/** The receiver acknowledges after this many batches. */
+export const ACK_EVERY = 16;
+
 export type Job =
   | { action: 'frame'; address: number }
   | { action: 'read'; address: number }
@@ -42,6 +47,23 @@ export type Event =
 
 /** Samples and events travel in one queue, so they keep their order. */
 export type Item = Sample | Event;
+
+/** Between the processes a sample is a tuple, which is half the JSON. */
+export type WireItem = [address: number, index: number, raw: number, time: number] | Event;
+
+export function isEvent(item: Item): item is Event {
+  return 'type' in item;
+}
+
+export function toWire(item: Item): WireItem {
+  return isEvent(item) ? item : [item.address, item.index, item.raw, item.time];
+}
+
+export function fromWire(item: WireItem): Item {
+  if (!Array.isArray(item)) return item;
+  const [address, index, raw, time] = item;
+  return { address, index, raw, time };
+}
 
 export function toFailure({ code, message }: Failure): Failure {
   return { code, message };

@@ -1,6 +1,6 @@
 const assert = require('node:assert/strict');
 const { openBus, SingleTactError } = require('../..');
-const { BusHost } = require('../../dist/src/acquisition/bus-host');
+const { BusHost } = require('../../dist/src/acquisition/host/bus-host');
 const { assertAccounted, missedIn } = require('../support/frames');
 const { Inbox } = require('../support/inbox');
 const { startRig } = require('../support/rig');
@@ -62,7 +62,7 @@ describe('the library', () => {
   });
 
   it('drops the oldest frames past the queue\'s limit, and counts them in missed', async () => {
-    const host = new BusHost({ transport: 'simulator', addresses: [4], load: 'idle' }, 20);
+    const host = new BusHost({ transport: 'simulator', addresses: [4], load: 'idle', sensor: 'ideal' }, 20);
     cleanUps.push(() => host.close());
     const frames = new Inbox();
     host.listen(host.cursor(4), { frame: (frame) => frames.push(frame), fault: assert.ifError });

@@ -1,7 +1,7 @@
 const FakeTimers = require('@sinonjs/fake-timers');
-const { Channel, Cursor } = require('../../dist/src/acquisition/channel');
-const { Engine } = require('../../dist/src/acquisition/engine');
-const { WallClock } = require('../../dist/src/acquisition/wall-clock');
+const { Channel, Cursor } = require('../../dist/src/acquisition/host/channel');
+const { Engine } = require('../../dist/src/acquisition/worker/engine');
+const { WallClock } = require('../../dist/src/acquisition/host/wall-clock');
 const { SingleTactError } = require('../../dist/src/errors');
 const { SimulatedBoard } = require('../../dist/src/simulator/board');
 const { SimulatedBridge } = require('../../dist/src/simulator/bridge');
@@ -32,8 +32,8 @@ class VirtualBus {
       if (!this.plugged) throw new SingleTactError('LINK_UNAVAILABLE', 'It is unplugged.');
       return transport === 'i2c' ? new I2cTransport(this.adapter(), 'the adapter') : BridgeTransport.open(this.cable(latency), 'the bridge');
     }, (item) => {
-      if (Array.isArray(item)) this.channels.get(item[0])?.deliver(item);
-      else this.events.push({ ...item, at: clock.now });
+      if (item.type) this.events.push({ ...item, at: clock.now });
+      else this.channels.get(item.address)?.deliver(item);
     });
   }
 

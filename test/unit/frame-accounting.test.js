@@ -1,7 +1,7 @@
 const assert = require('node:assert/strict');
-const { FrameTracker } = require('../../dist/src/acquisition/frame-tracker');
-const { batchCollector, Intervals, reducingCollector } = require('../../dist/src/acquisition/intervals');
-const { Outbox } = require('../../dist/src/acquisition/outbox');
+const { FrameTracker } = require('../../dist/src/acquisition/host/frame-tracker');
+const { batchCollector, Intervals, reducingCollector } = require('../../dist/src/acquisition/host/intervals');
+const { Outbox } = require('../../dist/src/acquisition/worker/outbox');
 const { monotonic } = require('../../dist/src/time');
 const { BridgeClock } = require('../../dist/src/transport/bridge-clock');
 const { check, fc } = require('../support/property');
@@ -11,7 +11,7 @@ const { withFakeClock } = require('../support/virtual-bus');
 function tracked(rate, first) {
   const tracker = new FrameTracker();
   const made = (time) => first + Math.floor((time * rate) / 1000);
-  const read = (time, index = made(time)) => tracker.accept([8, index % 65_536, 255, time]);
+  const read = (time, index = made(time)) => tracker.accept({ address: 8, index: index % 65_536, raw: 255, time });
   for (let time = 0; time <= 5000; time += 5) read(time);
   return { made, read };
 }
@@ -70,14 +70,14 @@ describe('the queue from the acquisition process', () => {
     const received = [];
     const outbox = new Outbox((batch) => received.push(...batch), 100);
     for (let index = 0; index < 1000; index++) {
-      outbox.push([8, index, 255, index]);
+      outbox.push({ address: 8, index, raw: 255, time: index });
       if (index === 500) outbox.push({ type: 'written', address: 8, aliases: [8] });
       await clock.tickAsync(7);
     }
     const before = received.length;
     outbox.acknowledge(32);
     assert.equal(received[before].type, 'written');
-    assert.deepEqual(received.slice(before + 1).map((sample) => sample[1]), Array.from({ length: 100 }, (_, i) => 900 + i));
+    assert.deepEqual(received.slice(before + 1).map(({ index }) => index), Array.from({ length: 100 }, (_, i) => 900 + i));
   }));
 });
 

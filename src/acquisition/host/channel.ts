@@ -1,6 +1,6 @@
-import type { SingleTactError } from '../errors';
-import { rangeOf, ZERO_RAW } from '../protocol/registers';
-import type { Frame, Sample } from './frame';
+import type { SingleTactError } from '../../errors';
+import { rangeOf, ZERO_RAW } from '../../protocol/registers';
+import type { Frame, Sample } from '../frame';
 import { FrameTracker, type Step } from './frame-tracker';
 import type { WallClock } from './wall-clock';
 
@@ -26,7 +26,7 @@ export class Channel {
   deliver(sample: Sample): void {
     this.fault = undefined;
     for (const [cursor, listener] of this.listeners) {
-      for (const step of cursor.tracker.accept(sample)) listener.frame(cursor.toFrame(step), step.sample[3]);
+      for (const step of cursor.tracker.accept(sample)) listener.frame(cursor.toFrame(step), step.sample.time);
     }
   }
 }
@@ -40,7 +40,7 @@ export class Cursor {
     this.writes = channel.writesFlagged;
   }
 
-  toFrame({ sample: [address, index, raw, time], missed, restart }: Step): Frame {
+  toFrame({ sample: { address, index, raw, time }, missed, restart }: Step): Frame {
     const { channel } = this;
     const frame: Frame = { address, index, timestamp: channel.clock.toEpoch(time), raw, counts: raw - ZERO_RAW, range: rangeOf(raw), missed };
     if (restart) frame.restart = true;

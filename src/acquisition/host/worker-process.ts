@@ -1,7 +1,6 @@
 import { type ChildProcess, fork } from 'node:child_process';
 import { join } from 'node:path';
-import type { Command, Item } from './messages';
-import { ACK_EVERY } from './outbox';
+import { ACK_EVERY, type Command, fromWire, type Item, type WireItem } from '../messages';
 
 const KILL_AFTER_MS = 500;
 const GIVE_UP_AFTER_MS = 3000;
@@ -22,11 +21,11 @@ export class WorkerProcess {
 
   constructor(onBatch: (batch: Item[]) => void) {
     // The parent's own flags, such as --inspect, must not carry over. A small young generation keeps it lean.
-    this.child = fork(join(__dirname, 'worker.js'), [], { execArgv: ['--max-semi-space-size=1'], stdio: ['ignore', 'ignore', 'inherit', 'ipc'] });
-    this.child.on('message', (batch: Item[]) => {
+    this.child = fork(join(__dirname, '../worker/main.js'), [], { execArgv: ['--max-semi-space-size=1'], stdio: ['ignore', 'ignore', 'inherit', 'ipc'] });
+    this.child.on('message', (batch: WireItem[]) => {
       this.ticksLeft = SILENT_TICKS;
       if (++this.batches % ACK_EVERY === 0) this.send({ type: 'ack', batches: ACK_EVERY });
-      onBatch(batch);
+      onBatch(batch.map(fromWire));
     });
     const watchdog = setInterval(() => --this.ticksLeft === 0 && this.child.kill('SIGKILL'), TICK_MS);
     this.ended = new Promise<string>((resolve) => {

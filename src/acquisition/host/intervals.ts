@@ -1,6 +1,6 @@
-import type { Range } from '../protocol/registers';
-import { monotonic } from '../time';
-import type { Frame } from './frame';
+import type { Range } from '../../protocol/registers';
+import { monotonic } from '../../time';
+import type { Frame } from '../frame';
 
 export type Reducer = 'last' | 'mean' | 'min' | 'max';
 

@@ -1,8 +1,8 @@
-import type { SingleTactError } from '../errors';
+import type { SingleTactError } from '../../errors';
+import { Fifo } from '../fifo';
+import type { Frame } from '../frame';
+import { QUEUE_LIMIT } from '../messages';
 import type { BusHost } from './bus-host';
-import { Fifo } from './fifo';
-import type { Frame } from './frame';
-import { QUEUE_LIMIT } from './outbox';
 
 export interface StreamOptions {
   /** With this, a fault is passed here and the stream resumes when it clears. Without it, a fault is thrown. */

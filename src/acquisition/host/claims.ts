@@ -1,6 +1,6 @@
 import { realpathSync } from 'node:fs';
-import { SingleTactError } from '../errors';
-import { type BusConfig, describeBus } from '../options/bus';
+import { SingleTactError } from '../../errors';
+import { type BusConfig, describeBus } from '../../options/bus';
 
 const claims = new Set<BusConfig>();
 

@@ -1,7 +1,7 @@
 /** The entry point of an acquisition process. It serves one bus until its parent lets go of it or dies. */
-import { openTransport } from '../transport/open';
+import { openTransport } from '../../transport/open';
+import { type Command, toWire } from '../messages';
 import { Engine } from './engine';
-import type { Command } from './messages';
 import { Outbox } from './outbox';
 
 let engine: Engine | undefined;
@@ -14,7 +14,7 @@ process.on('SIGINT', () => undefined);
 process.on('message', (command: Command) => {
   switch (command.type) {
     case 'open': {
-      const queue = new Outbox((batch) => process.send?.(batch, undefined, undefined, () => undefined), command.queueLimit);
+      const queue = new Outbox((batch) => process.send?.(batch.map(toWire), undefined, undefined, () => undefined), command.queueLimit);
       outbox = queue;
       engine = new Engine(() => openTransport(command.config), (item) => queue.push(item));
       break;

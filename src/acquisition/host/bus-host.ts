@@ -1,16 +1,15 @@
 import { EventEmitter } from 'node:events';
-import { SingleTactError } from '../errors';
-import type { BusConfig } from '../options/bus';
-import { type Settings, SHARED_ADDRESS } from '../protocol/registers';
-import { FlashBudget } from '../settings/flash-budget';
-import type { Progress } from '../settings/scan';
-import type { WriteRequest } from '../settings/write';
-import { monotonic } from '../time';
+import { SingleTactError } from '../../errors';
+import type { BusConfig } from '../../options/bus';
+import { type Settings, SHARED_ADDRESS } from '../../protocol/registers';
+import { FlashBudget } from '../../settings/flash-budget';
+import type { Progress } from '../../settings/scan';
+import type { WriteRequest } from '../../settings/write';
+import { monotonic } from '../../time';
+import type { Frame, Sample } from '../frame';
+import { type Event, type Health, isEvent, type Item, type Job, QUEUE_LIMIT, toError } from '../messages';
 import { Channel, Cursor, type Listener } from './channel';
-import type { Frame, Sample } from './frame';
 import { Jobs } from './jobs';
-import { type Event, type Health, type Item, type Job, toError } from './messages';
-import { QUEUE_LIMIT } from './outbox';
 import { Supervisor } from './supervisor';
 import { WallClock } from './wall-clock';
 
@@ -127,8 +126,8 @@ export class BusHost extends EventEmitter<{ state: [] }> {
     this.clock.synchronise();
     for (const item of batch) {
       if (this.state === 'closed') return;
-      if (Array.isArray(item)) this.channel(item[0]).deliver(item);
-      else this.handle(item);
+      if (isEvent(item)) this.handle(item);
+      else this.channel(item.address).deliver(item);
     }
   }
 

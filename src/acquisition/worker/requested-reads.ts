@@ -1,6 +1,6 @@
-import { SingleTactError } from '../errors';
-import { monotonic } from '../time';
-import type { Sample } from './frame';
+import { SingleTactError } from '../../errors';
+import { monotonic } from '../../time';
+import type { Sample } from '../frame';
 
 /** The rest of a bridge's pipeline stays with the streams. */
 const AT_ONCE = 2;

@@ -1,6 +1,6 @@
-import { type SingleTactError, withCode } from '../errors';
-import { sleep } from '../time';
-import type { Transport, TransportSource } from '../transport/transport';
+import { type SingleTactError, withCode } from '../../errors';
+import { sleep } from '../../time';
+import type { Transport, TransportSource } from '../../transport/transport';
 
 const REOPEN_MS = 500;
 const BAD_CONFIG_RETRY_MS = 5000;

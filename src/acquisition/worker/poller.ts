@@ -1,10 +1,10 @@
-import { SingleTactError } from '../errors';
-import { calibrationWarning, decodeFrame, DELIMITER_LOCATION, FRAME_LENGTH, FRAME_LOCATION, SHARED_ADDRESS } from '../protocol/registers';
-import { absentError } from '../settings/board-reader';
-import { type Census, sharedError } from '../settings/census';
-import { monotonic } from '../time';
-import type { ReadFault, Transport } from '../transport/transport';
-import { type Item, toFailure } from './messages';
+import { SingleTactError } from '../../errors';
+import { calibrationWarning, decodeFrame, DELIMITER_LOCATION, FRAME_LENGTH, FRAME_LOCATION, SHARED_ADDRESS } from '../../protocol/registers';
+import { absentError } from '../../settings/board-reader';
+import { type Census, sharedError } from '../../settings/census';
+import { monotonic } from '../../time';
+import type { ReadFault, Transport } from '../../transport/transport';
+import { type Item, toFailure } from '../messages';
 import { PolledSensor } from './polled-sensor';
 
 const PROBE_MS = 400;
@@ -154,7 +154,7 @@ export class Poller {
     }
     sensor.answered();
     if (address === SHARED_ADDRESS && !this.census.trustsShared()) return;
-    if (sensor.sawFrame(frame.index, reading.time)) this.emit([address, frame.index, frame.raw, reading.time]);
+    if (sensor.sawFrame(frame.index, reading.time)) this.emit({ address, index: frame.index, raw: frame.raw, time: reading.time });
     else this.nothingNew(sensor);
     if (this.transport.immediate) sensor.awaitNextFrame();
   }

@@ -1,10 +1,6 @@
-import { Fifo } from './fifo';
-import type { Event, Item } from './messages';
+import { Fifo } from '../fifo';
+import { ACK_EVERY, type Event, isEvent, type Item, QUEUE_LIMIT } from '../messages';
 
-/** Over 10 s of the most that any bus can carry, about 6,000 frames a second. */
-export const QUEUE_LIMIT = 65_536;
-/** The receiver acknowledges after this many batches. */
-export const ACK_EVERY = 16;
 const UNACKNOWLEDGED_LIMIT = 2 * ACK_EVERY;
 const BATCH_LIMIT = 256;
 /** A busy bus sends its frames in batches this far apart, which spares both processes most of their wake-ups. */
@@ -33,7 +29,7 @@ export class Outbox {
     this.items.push(item);
     if (this.items.length > this.limit) {
       const oldest = this.items.shift() as Item;
-      if (!Array.isArray(oldest)) {
+      if (isEvent(oldest)) {
         this.overtaken.delete(keyOf(oldest));
         this.overtaken.set(keyOf(oldest), oldest);
       }

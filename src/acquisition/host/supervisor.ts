@@ -1,8 +1,8 @@
-import { SingleTactError, withCode } from '../errors';
-import { type BusConfig, describeBus } from '../options/bus';
-import { monotonic } from '../time';
+import { SingleTactError, withCode } from '../../errors';
+import { type BusConfig, describeBus } from '../../options/bus';
+import { monotonic } from '../../time';
 import { claim } from './claims';
-import type { Command, Item } from './messages';
+import type { Command, Item } from '../messages';
 import { WorkerProcess } from './worker-process';
 
 const FIRST_RETRY_MS = 200;

@@ -1,14 +1,14 @@
-import { withCode } from '../errors';
-import { decodeSettings, SHARED_ADDRESS } from '../protocol/registers';
-import { BoardReader } from '../settings/board-reader';
-import { Census, sharedError } from '../settings/census';
-import { suggestScaling } from '../settings/scaling';
-import { type Progress, scan } from '../settings/scan';
-import { writeSettings } from '../settings/write';
-import type { Transport } from '../transport/transport';
-import type { Sample } from './frame';
+import { withCode } from '../../errors';
+import { decodeSettings, SHARED_ADDRESS } from '../../protocol/registers';
+import { BoardReader } from '../../settings/board-reader';
+import { Census, sharedError } from '../../settings/census';
+import { suggestScaling } from '../../settings/scaling';
+import { type Progress, scan } from '../../settings/scan';
+import { writeSettings } from '../../settings/write';
+import type { Transport } from '../../transport/transport';
+import type { Sample } from '../frame';
+import { type Item, type Job, toFailure } from '../messages';
 import { Link } from './link';
-import { type Item, type Job, toFailure } from './messages';
 import { Poller } from './poller';
 import { RequestedReads } from './requested-reads';
 
@@ -83,7 +83,7 @@ export class Engine {
   private async readFrame(address: number): Promise<Sample> {
     while (this.writing?.aliases.includes(address)) await this.writing.done;
     const { index, raw, time } = await this.atOwnAddress(address, undefined, () => this.reader.frame(address));
-    return [address, index, raw, time];
+    return { address, index, raw, time };
   }
 
   /** No frame of the board passes between the write and the event that flags the next one as zeroed. */

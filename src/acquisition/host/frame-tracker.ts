@@ -1,6 +1,6 @@
-import { INDEX_WRAP, indexDistance } from '../protocol/registers';
-import type { Sample } from './frame';
-import { MAX_RATE, NOMINAL_RATE, RateMeter } from './rate-meter';
+import { INDEX_WRAP, indexDistance } from '../../protocol/registers';
+import type { Sample } from '../frame';
+import { MAX_RATE, NOMINAL_RATE, RateMeter } from '../rate-meter';
 
 /** How far the time of a read may be off. */
 const SLACK_MS = 30;
@@ -20,11 +20,11 @@ export interface Step {
 type Advance = number | 'restart';
 
 function distance(from: Sample, to: Sample): number {
-  return indexDistance(from[1], to[1]);
+  return indexDistance(from.index, to.index);
 }
 
 function mostFrames(from: Sample, to: Sample): number {
-  return (to[3] - from[3] + SLACK_MS) * MAX_RATE;
+  return (to.time - from.time + SLACK_MS) * MAX_RATE;
 }
 
 /**
@@ -62,8 +62,8 @@ export class FrameTracker {
   }
 
   private explain(last: Sample, sample: Sample): Advance | undefined {
-    const index = sample[1];
-    const elapsed = sample[3] - last[3];
+    const { index } = sample;
+    const elapsed = sample.time - last.time;
     const ahead = distance(last, sample);
     const measured = this.meter.rate;
     const rate = measured ?? NOMINAL_RATE;
@@ -76,7 +76,7 @@ export class FrameTracker {
     if (Math.abs(withWraps - expected) <= tolerance && tolerance < INDEX_WRAP / 8) return withWraps;
     if (ahead === 0 && expected < INDEX_WRAP / 2) return 0;
 
-    const fastest = measured === undefined && index < last[1] ? MAX_RATE : rate * 1.25;
+    const fastest = measured === undefined && index < last.index ? MAX_RATE : rate * 1.25;
     if (index <= (elapsed + SLACK_MS) * fastest + 2) return 'restart';
     if (ahead <= mostFrames(last, sample)) {
       this.meter.reset();
@@ -88,13 +88,13 @@ export class FrameTracker {
   /** The counter really did leap. Only a leap forwards can be counted. */
   private jump(last: Sample, sample: Sample): Step {
     const ahead = distance(last, sample);
-    const step = this.step(sample, ahead < INDEX_WRAP / 2 && sample[1] > mostFrames(last, sample) ? ahead : 'restart');
+    const step = this.step(sample, ahead < INDEX_WRAP / 2 && sample.index > mostFrames(last, sample) ? ahead : 'restart');
     this.meter.reset();
     return step;
   }
 
   private step(sample: Sample, advance: Advance): Step {
-    if (this.last && advance !== 'restart') this.meter.add(advance, sample[3] - this.last[3]);
+    if (this.last && advance !== 'restart') this.meter.add(advance, sample.time - this.last.time);
     this.last = sample;
     this.doubted = undefined;
     return advance === 'restart' ? { sample, missed: 0, restart: true } : { sample, missed: advance - 1, restart: false };

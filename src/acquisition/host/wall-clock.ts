@@ -1,4 +1,4 @@
-import { monotonic } from '../time';
+import { monotonic } from '../../time';
 
 /** `Date.now` counts whole milliseconds, so a smaller difference is rounding and not a clock being set. */
 const STEP_MS = 3;

@@ -1,6 +1,6 @@
-import { SingleTactError } from '../errors';
-import type { Progress } from '../settings/scan';
-import { type Command, type Event, type Job, toError } from './messages';
+import { SingleTactError } from '../../errors';
+import type { Progress } from '../../settings/scan';
+import { type Command, type Event, type Job, toError } from '../messages';
 
 const READ_LIMIT = 256;
 const SETTINGS_LIMIT = 128;

@@ -1,5 +1,5 @@
-import { indexDistance } from '../protocol/registers';
-import { MAX_RATE, NOMINAL_RATE, RateMeter } from './rate-meter';
+import { indexDistance } from '../../protocol/registers';
+import { MAX_RATE, NOMINAL_RATE, RateMeter } from '../rate-meter';
 
 /** Reads per frame. With 2.5, a read can be late by more than half a period and still lose nothing. */
 const READS_PER_FRAME = 2.5;
