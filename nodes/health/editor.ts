@@ -1,1 +1,21 @@
-export {};
+import { CATEGORY, COLOR, type Fields, labelStyle, prepareForm } from '../shared/editor/form';
+
+RED.nodes.registerType<Fields<'name'>>('singletact-health', {
+  category: CATEGORY,
+  color: COLOR,
+  icon: 'singletact-health.svg',
+  paletteLabel: 'singletact health',
+  inputs: 0,
+  outputs: 1,
+  outputLabels: 'health',
+  defaults: {
+    name: { value: '' },
+  },
+  label() {
+    return this.name || 'health';
+  },
+  labelStyle,
+  oneditprepare() {
+    prepareForm('singletact-health', this);
+  },
+});
