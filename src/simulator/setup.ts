@@ -2,11 +2,11 @@ import { errnoOf, messageOf, SingleTactError } from '../errors';
 import type { SimulatorConfig } from '../options/bus';
 import { readTableFile, type Column } from '../recording/table';
 import { type Load, SimulatedBoard } from './board';
-import { idle, press, replay, sine, weight } from './loads';
+import { faults, idle, plate, press, replay, sine, weight } from './loads';
 import { REAL_FLAWS, throughSensor } from './sensor';
 
 const BOARDS = { ideal: { rate: 140 }, real: { rate: 200, falseZeroEvery: 997 } };
-const LOADS = { idle, press, sine, weight, faults: press, plate: press };
+const LOADS = { idle, press, sine, weight, faults, plate };
 
 function columnsOf(file: string): Column[] {
   try {
@@ -27,7 +27,8 @@ export function createBoards({ addresses, load, sensor, file }: SimulatorConfig)
   const loadOn = (i: number): Load => {
     // A recording has its own sensor's flaws in it.
     if (load === 'replay') return replays[i % replays.length];
-    return sensor === 'real' ? throughSensor(LOADS[load](i), rate, REAL_FLAWS) : LOADS[load](i);
+    const force = LOADS[load](i, addresses.length);
+    return sensor === 'real' ? throughSensor(force, rate, REAL_FLAWS) : force;
   };
   return addresses.map((address, i) => new SimulatedBoard({ ...BOARDS[sensor], address, firmwareRevision: 2, factorySerialNumber: 1001 + i, load: loadOn(i) }));
 }
