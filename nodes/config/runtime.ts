@@ -10,6 +10,7 @@ import { errorStatus, StatusLine } from '../shared/status';
 import { type Action, ACTIONS, type ConfigOptions, parseConfigOptions } from './options';
 
 const PROGRESS_MS = 250;
+const REQUESTS = { takesRequests: () => true };
 const DONE_TEXT = { read: 'read', write: 'written', tare: 'tared', suggestScaling: 'measured' };
 
 function perform(bus: Bus, action: Action, options: ConfigOptions, msg: Message, job: JobOptions): Promise<object> {
@@ -57,7 +58,7 @@ export = function register(RED: NodeAPI): void {
         status.show({ fill: warnings.length > 0 ? 'yellow' : 'green', shape: 'dot', text: warnings.length > 0 ? 'see warning' : text, state: 'done' });
         msg.payload = result;
         send(msg);
-      }, (error) => status.show(errorStatus(error)));
-    });
+      }, (error) => status.show(errorStatus(error)), REQUESTS);
+    }, REQUESTS);
   });
 };

@@ -8,10 +8,13 @@ import { errorStatus, type Status } from '../shared/status';
 /** Without a frame for this long, a sensor no longer counts as streaming. */
 const FRESH_MS = 1000;
 
+export type Activity = 'streaming' | 'paused' | 'request';
+
 /** How one address of an in node is doing. */
 export class SensorHealth {
   fault?: SingleTactError;
-  corrupt = false;
+  /** The warning of a corrupt calibration. */
+  corrupt?: string;
   missed = 0;
   rate = 0;
   /** Frames were missed since the last tick but one. */
@@ -39,7 +42,7 @@ export class SensorHealth {
     this.missed += frame.missed;
     this.lastFrameAt = time;
     this.fault = undefined;
-    if (frame.restart) this.corrupt = false;
+    if (frame.restart) this.corrupt = undefined;
     return this.range.add(frame.counts, frame.range, time);
   }
 
@@ -52,7 +55,7 @@ export class SensorHealth {
   }
 }
 
-function headline(host: BusHost, sensors: SensorHealth[], activity: 'streaming' | 'paused' | 'request', rate: number): Status {
+function headline(host: BusHost, sensors: SensorHealth[], activity: Activity, rate: number): Status {
   const warning = (state: string, text: string): Status => ({ fill: 'yellow', shape: 'dot', text, state });
   if (activity === 'paused') return { fill: 'grey', shape: 'ring', text: 'paused', state: 'paused' };
   if (host.fault) return errorStatus(host.fault);
@@ -76,8 +79,10 @@ function headline(host: BusHost, sensors: SensorHealth[], activity: 'streaming' 
   return { fill: 'green', shape: 'dot', text: rate > 0 ? `${rate} Hz` : 'streaming', state };
 }
 
+export type HealthStatus = Status & { code?: string; concern?: string; rate: number; missed: number; errors: number; sensors: object[] };
+
 /** An in node's status: a headline for people, and figures for flows. */
-export function healthStatus(host: BusHost, sensors: SensorHealth[], activity: 'streaming' | 'paused' | 'request'): Status {
+export function healthStatus(host: BusHost, sensors: SensorHealth[], activity: Activity): HealthStatus {
   const details = sensors.map(({ address, fresh, fault, rate, missed }) => {
     const code = (host.fault ?? fault)?.code;
     return { address, rate: fresh && !code ? rate : 0, missed, ...(code && { code }) };

@@ -7,9 +7,11 @@ import { ADVICE } from '../../src/measurement/range-watch';
 import { input } from '../../src/options/fields';
 import { monotonic } from '../../src/time';
 import { type Connection, connectionOf } from '../bus/bus-node';
-import { type Message, onInput, type Properties, raise, setUp } from '../shared/node';
+import { conditionChanged, reportCondition } from '../shared/conditions';
+import { forCatch, type Message, onInput, type Properties, raise, setUp } from '../shared/node';
 import { StatusLine } from '../shared/status';
-import { healthStatus, SensorHealth } from './health';
+import { conditionOf } from './condition';
+import { type Activity, healthStatus, SensorHealth } from './health';
 import { type InOptions, parseInOptions } from './options';
 
 const TICK_MS = 1000;
@@ -30,6 +32,7 @@ class InNode {
   private paused = false;
   /** A link fault reaches each address as the same object, and is raised for the first. */
   private lastRaised?: SingleTactError;
+  private shownState = '';
   private ticker?: NodeJS.Timeout;
 
   constructor(private readonly RED: NodeAPI, private readonly node: Node, private readonly connection: Connection, private readonly options: InOptions) {
@@ -41,7 +44,7 @@ class InNode {
     });
     const refresh = (): void => this.refresh();
     host.on('state', refresh);
-    onInput(node, (msg, send) => this.handle(msg, send), refresh);
+    onInput(node, (msg, send) => this.handle(msg, send), refresh, { takesRequests: () => this.activity === 'request' });
     node.on('close', () => {
       clearTimeout(this.ticker);
       host.off('state', refresh);
@@ -50,6 +53,16 @@ class InNode {
     host.start();
     this.resume();
     this.tickLater();
+    reportCondition(node, () => conditionOf(connection, this.healths, this.activity));
+  }
+
+  private get activity(): Activity {
+    if (this.paused) return 'paused';
+    return this.options.mode === 'request' ? 'request' : 'streaming';
+  }
+
+  private get healths(): SensorHealth[] {
+    return this.sources.map(({ health }) => health);
   }
 
   private intervalsFor(topic: string): Intervals | undefined {
@@ -75,8 +88,12 @@ class InNode {
   }
 
   private refresh(): void {
-    const activity = this.paused ? 'paused' : this.options.mode === 'request' ? 'request' : 'streaming';
-    this.status.show(healthStatus(this.connection.host, this.sources.map(({ health }) => health), activity));
+    const status = healthStatus(this.connection.host, this.healths, this.activity);
+    this.status.show(status);
+    const state = `${status.state} ${status.code} ${status.concern}`;
+    if (state === this.shownState) return;
+    this.shownState = state;
+    conditionChanged(this.node);
   }
 
   private handle(msg: Message, send: (msg: Message) => void): void | Promise<void> {
@@ -95,8 +112,9 @@ class InNode {
         },
         fault: (error) => this.fault(source, error),
         warning: (text) => {
-          source.health.corrupt = true;
+          source.health.corrupt = text;
           this.node.warn(text);
+          this.refresh();
         },
       });
     }
@@ -114,7 +132,7 @@ class InNode {
   }
 
   private observe({ health }: Source, frame: Frame, time: number): void {
-    const recovered = health.fault !== undefined || !health.seen;
+    const recovered = health.fault !== undefined || !health.fresh;
     const concern = health.add(frame, time);
     if (concern) this.node.warn(`The sensor at address ${frame.address} ${ADVICE[concern]}`);
     if (recovered || concern) this.refresh();
@@ -145,7 +163,7 @@ class InNode {
       }
     }));
     const [first, ...others] = errors;
-    for (const error of others) this.node.error(error, msg);
+    for (const error of others) this.node.error(forCatch(error), msg);
     if (first) throw first;
   }
 }
@@ -153,6 +171,6 @@ class InNode {
 export = function register(RED: NodeAPI): void {
   RED.nodes.registerType('singletact-in', function (this: Node, properties: Properties) {
     RED.nodes.createNode(this, properties);
-    setUp(this, () => new InNode(RED, this, connectionOf(RED, properties.bus), parseInOptions(properties)));
+    setUp(this, () => new InNode(RED, this, connectionOf(RED, properties.bus), parseInOptions(properties)), { takesRequests: () => properties.mode === 'request' });
   });
 };

@@ -34,8 +34,14 @@ export class StatusLine {
   private waiting?: Status;
   private timer?: NodeJS.Timeout;
   private closed = false;
+  /** Status nodes hear nothing while their flow is starting, so the first status waits a turn. */
+  private starting = true;
 
   constructor(private readonly node: Node, private readonly simulated = false, private readonly pace = PACE_MS) {
+    setImmediate(() => {
+      this.starting = false;
+      if (!this.closed) this.flush();
+    });
     node.on('close', () => {
       this.closed = true;
       clearTimeout(this.timer);
@@ -59,6 +65,7 @@ export class StatusLine {
   }
 
   private flush(): void {
+    if (this.starting) return;
     const status = this.waiting;
     clearTimeout(this.timer);
     this.timer = this.waiting = undefined;
