@@ -1,5 +1,5 @@
 import { Curve, type CurvePoint } from './curve';
-import type { CycleOptions } from './monitor-options';
+import type { CycleOptions } from './cycle-options';
 import type { Judge, Reading } from './readings';
 
 /** A time that falls by more than this means that the host's clock was set. */
