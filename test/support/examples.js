@@ -2,13 +2,24 @@ const fs = require('node:fs');
 const path = require('node:path');
 const { root } = require('./node-red');
 
-const folder = path.join(root, 'examples');
-const EXAMPLES = fs.readdirSync(folder);
+const TODAY = path.join(root, 'examples');
+const RELEASE = path.join(root, 'test/fixtures/0.1.0');
+const EXAMPLES = fs.readdirSync(TODAY);
 
-/** An example with probes in place of its debug nodes. `changes` gives other properties, by node id. */
-function example(title, changes = {}) {
-  const nodes = JSON.parse(fs.readFileSync(path.join(folder, EXAMPLES.find((file) => file.includes(title)))));
+function load(folder, title, changes) {
+  const nodes = JSON.parse(fs.readFileSync(path.join(folder, fs.readdirSync(folder).find((file) => file.includes(title)))));
   return nodes.map((node) => ({ ...node, ...(node.type === 'debug' && { type: 'probe' }), ...changes[node.id] }));
 }
 
-module.exports = { EXAMPLES, example };
+/** An example with probes in place of its debug nodes. `changes` gives other properties, by node id. */
+const example = (title, changes = {}) => load(TODAY, title, changes);
+/** The same, as release 0.1.0 had it. */
+const releasedExample = (title, changes = {}) => load(path.join(RELEASE, 'examples'), title, changes);
+
+/** Adds a probe to what a node's first output feeds. Its inbox is `<id>-tap`. */
+function tap(flows, ...ids) {
+  const tapped = flows.map((node) => (ids.includes(node.id) ? { ...node, wires: [[...node.wires[0], `${node.id}-tap`], ...node.wires.slice(1)] } : node));
+  return [...tapped, ...ids.map((id) => ({ id: `${id}-tap`, type: 'probe', z: flows.find((node) => node.id === id).z, x: 0, y: 0, wires: [] }))];
+}
+
+module.exports = { EXAMPLES, RELEASE, example, releasedExample, tap };

@@ -2,7 +2,6 @@ const assert = require('node:assert/strict');
 const { fork } = require('node:child_process');
 const fs = require('node:fs');
 const path = require('node:path');
-const { freePort } = require('../../scripts/station/ports');
 const { Inbox } = require('./inbox');
 const { childrenOf } = require('./processes');
 const { ended, remote } = require('./remote');
@@ -51,9 +50,8 @@ class NodeRed {
       ...settings,
       editorTheme: { tours: false, palette: { catalogues: [] }, ...settings.editorTheme },
     })};`);
-    const port = await freePort();
-    red.url = `http://127.0.0.1:${port}${settings.httpAdminRoot ?? ''}`;
-    red.process = fork(path.join(platform.nodeRed, 'red.js'), ['--userDir', userDir, '--port', port], {
+    // Node-RED takes a port itself: one that was only seen to be free may be another test's by then.
+    red.process = fork(path.join(platform.nodeRed, 'red.js'), ['--userDir', userDir, '--port', '0'], {
       execPath: platform.node,
       execArgv: ['--expose-gc'],
       env: { ...process.env, ...i2cEnvironment(), ...env },
@@ -66,7 +64,11 @@ class NodeRed {
       for (const [id, msg] of probed) red.inbox(id).push(msg);
     });
     await red.starts.find();
-    while (!(await fetch(`${red.url}/auth/login`).then(() => true, () => false)));
+    const port = await red.run(async ({ RED: { server }, require }) => {
+      if (!server.listening) await require('node:events').once(server, 'listening');
+      return server.address().port;
+    });
+    red.url = `http://127.0.0.1:${port}${settings.httpAdminRoot ?? ''}`;
     return red;
   }
 
@@ -130,4 +132,4 @@ function flow(bus, ...nodes) {
   ];
 }
 
-module.exports = { NodeRed, flow, NAME, root, PLATFORM };
+module.exports = { NodeRed, createUserDir, flow, NAME, root, PLATFORM };
