@@ -121,7 +121,7 @@ describe('the examples of release 0.1.0', () => {
 
       await inbox.next(on(`${addresses[0]}/frames`, ({ frames }) => frames.every(({ value }) => value < 0.1)));
       await publish('tare', `true ${addresses[0]}`);
-      const { topic, payload } = await inbox.find((message) => message.payload.frames?.some(({ zeroed }) => zeroed));
+      const { topic, payload } = await inbox.find((message) => message.topic.endsWith('/frames') && message.payload.frames.some(({ zeroed }) => zeroed));
       assert.equal(topic, `${addresses[0]}/frames`);
       assert.ok(Math.abs(payload.frames.find(({ zeroed }) => zeroed).value) < 0.1);
     });
