@@ -1,0 +1,83 @@
+/** A database's process. Its argument is the file. It ends with its parent's connection. */
+import { setImmediate as nextTurn } from 'node:timers/promises';
+import type { Answer, Argument, Method, Reply, Request, Setup } from '../requests';
+import { Connection } from './connection';
+import { describeFailure } from './failures';
+import { Outboxes } from './outboxes';
+import { exportCsv, find, get, stats, type Steps } from './queries';
+import { tidy } from './retention';
+import { countsIn, sensorOf, sensorsIn, write } from './writing';
+
+type Handlers = { [M in Method]: (argument: Argument<M>) => Answer<M> | Promise<Answer<M>> };
+
+const SLICE_MS = 4;
+const SIGN_OF_LIFE_MS = 500;
+const ITEMS_PER_PIECE = 250;
+
+const file = process.argv[2];
+const opening = Connection.open(file);
+const serving = opening.then(handlersFor);
+// Each request gets the failure.
+serving.catch(() => undefined);
+
+function reply(message: Reply): Promise<unknown> {
+  return new Promise((resolve) => process.send?.(message, resolve));
+}
+
+async function inSlices<T>(steps: Steps<T>): Promise<T> {
+  let sliceEnd = performance.now() + SLICE_MS;
+  for (let step = steps.next(); ; step = steps.next()) {
+    if (step.done) return step.value;
+    if (performance.now() < sliceEnd) continue;
+    await nextTurn();
+    sliceEnd = performance.now() + SLICE_MS;
+  }
+}
+
+function handlersFor(db: Connection): Handlers {
+  const outboxes = new Outboxes(db);
+  let setup: Setup;
+  return {
+    setUp(given) {
+      setup = given;
+      db.checkInPlace();
+      outboxes.enrol(setup);
+      return { counts: countsIn(db), sensors: sensorsIn(db) };
+    },
+    write: (changes) => write(db, changes),
+    name: (source) => db.transaction(() => sensorOf(db, source)),
+    find: (page) => inSlices(find(db, page)),
+    get: (id) => get(db, id),
+    stats: (filter) => inSlices(stats(db, filter)),
+    export: ({ filter, station }) => inSlices(exportCsv(db, filter, station)),
+    due: ({ publisher, limit }) => outboxes.due(publisher, limit),
+    acknowledge: ({ publisher, id }) => outboxes.acknowledge(publisher, id),
+    tidy: () => inSlices(tidy(db, outboxes, () => setup)),
+  };
+}
+
+async function serve({ id, method, argument }: Request): Promise<void> {
+  const signOfLife = setInterval(() => void reply({ id }), SIGN_OF_LIFE_MS);
+  try {
+    const handle = (await serving)[method] as (argument: unknown) => unknown;
+    const answer = await handle(argument);
+    while (Array.isArray(answer) && answer.length > ITEMS_PER_PIECE) {
+      await reply({ id, piece: answer.splice(0, ITEMS_PER_PIECE) });
+      // The parent reads all that has come in one turn, so the pieces are spaced.
+      await new Promise((resolve) => setTimeout(resolve, 1));
+    }
+    await reply({ id, done: { answer } });
+  } catch (error) {
+    const failure = describeFailure(error, file);
+    const neverOpened = await opening.then(() => false, () => true);
+    await reply({ id, error: { ...failure, reopen: failure.reopen || neverOpened } });
+  } finally {
+    clearInterval(signOfLife);
+  }
+}
+
+process.on('message', (request: Request) => void serve(request));
+// What a failed checkpoint leaves in the log is read from there at the next start.
+process.on('disconnect', () => void opening.then((db) => db.checkpoint()).catch(() => undefined).finally(() => process.exit()));
+// Ctrl-C and service managers signal the whole group, while Node-RED still has results to hand over.
+for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP']) process.on(signal, () => undefined);

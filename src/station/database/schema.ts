@@ -1,0 +1,50 @@
+/** "STac", which marks the file as ours. */
+export const APPLICATION_ID = 0x53546163;
+export const VERSION = 1;
+/** Ids in a block. A query reads one block at a time, and lets writes in between. */
+export const BLOCK = 2048;
+
+/** docs/results.md describes it. A change needs a new VERSION, and a migration. */
+export const SCHEMA = `
+CREATE TABLE results (
+  id INTEGER PRIMARY KEY AUTOINCREMENT,
+  start REAL NOT NULL,
+  topic TEXT NOT NULL,
+  address INTEGER,
+  sensor TEXT NOT NULL,
+  total INTEGER NOT NULL,
+  verdict TEXT NOT NULL,
+  reason TEXT,
+  peak REAL,
+  unit TEXT,
+  low REAL,
+  high REAL,
+  part TEXT,
+  recipe TEXT,
+  result TEXT NOT NULL
+);
+CREATE INDEX results_start ON results (start);
+CREATE INDEX results_part ON results (part) WHERE part IS NOT NULL;
+CREATE INDEX results_recipe ON results (recipe) WHERE recipe IS NOT NULL;
+CREATE INDEX results_verdict ON results (verdict);
+CREATE INDEX results_topic ON results (topic);
+
+CREATE TABLE curves (id INTEGER PRIMARY KEY, points TEXT, envelope INTEGER);
+CREATE TABLE envelopes (id INTEGER PRIMARY KEY, digest TEXT NOT NULL UNIQUE, last_result INTEGER NOT NULL, points TEXT NOT NULL);
+CREATE INDEX envelopes_last_result ON envelopes (last_result);
+
+CREATE TABLE blocks (block INTEGER PRIMARY KEY, earliest REAL NOT NULL, latest REAL NOT NULL);
+CREATE TRIGGER results_block AFTER INSERT ON results BEGIN
+  INSERT INTO blocks VALUES (new.id / ${BLOCK}, new.start, new.start)
+  ON CONFLICT (block) DO UPDATE SET earliest = min(earliest, new.start), latest = max(latest, new.start);
+END;
+
+CREATE TABLE sensors (name TEXT PRIMARY KEY, topic TEXT NOT NULL, address INTEGER, total INTEGER NOT NULL DEFAULT 0);
+CREATE INDEX sensors_topic ON sensors (topic);
+CREATE TABLE counts (ok INTEGER NOT NULL, nok INTEGER NOT NULL, unknown INTEGER NOT NULL);
+INSERT INTO counts VALUES (0, 0, 0);
+CREATE TABLE outboxes (publisher TEXT PRIMARY KEY, acknowledged INTEGER NOT NULL, dropped INTEGER NOT NULL DEFAULT 0);
+
+PRAGMA application_id = ${APPLICATION_ID};
+PRAGMA user_version = ${VERSION};
+`;

@@ -1,0 +1,66 @@
+import { createHash } from 'node:crypto';
+import type { Counts, Entry } from '../entry';
+import { chooseName, type Sensor, type Source } from '../names';
+import type { Change, Written } from '../requests';
+import type { Connection } from './connection';
+
+/** As many as a convert or monitor node can have. */
+const SENSOR_LIMIT = 1000;
+
+export function countsIn(db: Connection): Counts {
+  return db.rows<Counts>('SELECT ok, nok, unknown FROM counts')[0];
+}
+
+export function sensorsIn(db: Connection): Sensor[] {
+  const rows = db.rows<{ name: string; topic: string; address: number | null }>(`SELECT name, topic, address FROM sensors ORDER BY rowid DESC LIMIT ${SENSOR_LIMIT}`);
+  return rows.map((row) => ({ ...row, address: row.address ?? undefined }));
+}
+
+/** A sensor keeps the name that it got when it was first seen. */
+export function sensorOf(db: Connection, { topic, address }: Source): Sensor {
+  let name = db.value<string>('SELECT name FROM sensors WHERE topic = ? AND address IS ?', topic, address);
+  if (name === undefined) {
+    name = chooseName({ topic, address }, (candidate) => db.value('SELECT 1 FROM sensors WHERE name = ?', candidate) !== undefined);
+    db.run('INSERT INTO sensors (name, topic, address) VALUES (?, ?, ?)', name, topic, address);
+  }
+  return { name, topic, address };
+}
+
+/** Many results share an envelope, so it is kept once. */
+function keepEnvelope(db: Connection, points: string, result: number): number | undefined {
+  const digest = createHash('sha256').update(points).digest('base64');
+  db.run('INSERT INTO envelopes (digest, last_result, points) VALUES (?, ?, ?) ON CONFLICT (digest) DO UPDATE SET last_result = excluded.last_result', digest, result, points);
+  return db.value('SELECT id FROM envelopes WHERE digest = ?', digest);
+}
+
+function insert(db: Connection, entry: Entry, sensor: Sensor): number {
+  const { start, topic, address, verdict, reason, peak, unit, low, high, part, recipe, result, curve, envelope } = entry;
+  db.run('UPDATE sensors SET total = total + 1 WHERE name = ?', sensor.name);
+  const id = db.run(
+    `INSERT INTO results (start, topic, address, sensor, total, verdict, reason, peak, unit, low, high, part, recipe, result)
+     VALUES (?, ?, ?, ?, (SELECT total FROM sensors WHERE name = ?), ?, ?, ?, ?, ?, ?, ?, ?, ?)`,
+    start, topic, address, sensor.name, sensor.name, verdict, reason, peak, unit, low, high, part, recipe, result,
+  );
+  if (curve || envelope) db.run('INSERT INTO curves VALUES (?, ?, ?)', id, curve, envelope && keepEnvelope(db, envelope, id));
+  return id;
+}
+
+/** All or nothing. A result that is there already keeps its id and is not counted again, so a write can be repeated. */
+export function write(db: Connection, changes: Change[]): Written[] {
+  return db.transaction(() => {
+    let counts = countsIn(db);
+    const written = changes.map((change): Written => {
+      if (change === 'reset') {
+        counts = { ok: 0, nok: 0, unknown: 0 };
+        return { counts };
+      }
+      const sensor = sensorOf(db, change);
+      const known = db.value<number>('SELECT id FROM results INDEXED BY results_start WHERE start = ? AND sensor = ? AND result = ?', change.start, sensor.name, change.result);
+      if (known !== undefined) return { counts, sensor, id: known };
+      counts = { ...counts, [change.verdict]: counts[change.verdict] + 1 };
+      return { counts, sensor, id: insert(db, change, sensor) };
+    });
+    db.run('UPDATE counts SET ok = ?, nok = ?, unknown = ?', counts.ok, counts.nok, counts.unknown);
+    return written;
+  });
+}

@@ -1,0 +1,195 @@
+import { SingleTactError, withCode } from '../errors';
+import { DatabaseProcess } from './database-process';
+import type { Retention } from './options';
+import type { Answer, Argument, Change, Method, Setup, Written } from './requests';
+import { SensorNames } from './sensor-names';
+import { QUEUE_LIMIT, WriteQueue } from './write-queue';
+
+/** A node that uses a station. */
+export interface User extends Retention {
+  /** An mqtt node's id, and those of all mqtt nodes in the flows. */
+  publisher?: { id: string; deployed: string[] };
+  /** Something was written or queued, or `problem` changed. */
+  changed(): void;
+  /** Called on one user only, once for each fault. */
+  failed(error: SingleTactError): void;
+}
+
+const FIRST_RETRY_MS = 1000;
+const LAST_RETRY_MS = 10_000;
+const TIDY_EVERY_MS = 60_000;
+const TIDY_EVERY_RESULTS = 50;
+const QUERY_LIMIT = 100;
+
+/** A station's database, as its nodes share it. It is open while it has users, and mends itself after a fault. */
+export class Station {
+  readonly names = new SensorNames((source) => this.ask('name', source));
+  /** Why nothing can be written. */
+  fault?: SingleTactError;
+
+  private readonly users = new Set<User>();
+  private process?: DatabaseProcess;
+  private needsSetUp = true;
+  private writing?: Promise<void>;
+  private lastChange: Promise<unknown> = Promise.resolve();
+  private retry?: NodeJS.Timeout;
+  private retryMs = FIRST_RETRY_MS;
+  private tidyTimer?: NodeJS.Timeout;
+  private tidyFault?: SingleTactError;
+  private tidying = false;
+  private sinceTidy = Infinity;
+  private overflowed = false;
+  private queries = 0;
+
+  constructor(private readonly file: string, readonly queue: WriteQueue) {}
+
+  get problem(): SingleTactError | undefined {
+    return this.fault ?? this.tidyFault;
+  }
+
+  get inUse(): boolean {
+    return this.users.size > 0;
+  }
+
+  join(user: User): void {
+    this.users.add(user);
+    this.needsSetUp = true;
+    this.tidyTimer ??= setInterval(() => this.tidy(), TIDY_EVERY_MS);
+    this.startWriting();
+  }
+
+  /** Resolves when what the user handed over is on disk, or cannot be put there. */
+  async leave(user: User): Promise<void> {
+    const isLast = this.users.size === 1;
+    if (isLast && this.fault) this.startWriting();
+    await this.writing;
+    this.users.delete(user);
+    this.needsSetUp = true;
+    if (this.inUse) return;
+    clearTimeout(this.retry);
+    clearInterval(this.tidyTimer);
+    await this.process?.stop();
+  }
+
+  /** Never rejects. What could not be written comes back without an id. */
+  change(change: Change): Promise<Written> {
+    const written = new Promise<Written>((resolve) => {
+      if (this.queue.add(change, resolve, this.fault !== undefined)) return;
+      resolve({ counts: this.queue.counts });
+      if (!this.overflowed) this.report(new SingleTactError('STORAGE_FAILED', `No more than ${QUEUE_LIMIT} results can wait for the database ${this.file}, and newer ones are lost. Mend its fault, or send them more slowly.`));
+      this.overflowed = true;
+    });
+    if (this.fault) this.announce();
+    else this.startWriting();
+    this.lastChange = written;
+    return written;
+  }
+
+  /** Its answer includes every change that was made before. */
+  async query<M extends Method>(method: M, argument: Argument<M>): Promise<Answer<M>> {
+    if (this.queries >= QUERY_LIMIT) throw new SingleTactError('BUSY', `${QUERY_LIMIT} queries are waiting for the database. Wait for an answer before you ask again.`);
+    this.queries++;
+    try {
+      await this.lastChange;
+      return await this.ask(method, argument);
+    } finally {
+      this.queries--;
+    }
+  }
+
+  async ask<M extends Method>(method: M, argument: Argument<M>): Promise<Answer<M>> {
+    const isDown = !this.process || this.process.failure !== undefined;
+    if (this.inUse && !this.fault && (isDown || this.needsSetUp)) {
+      this.startWriting();
+      await this.writing;
+    }
+    if (!this.process) throw this.fault;
+    return this.process.ask(method, argument);
+  }
+
+  private startWriting(): void {
+    this.writing ??= this.write();
+  }
+
+  private async write(): Promise<void> {
+    clearTimeout(this.retry);
+    // The nodes of a deploy all join in one turn, and the database must know of them all.
+    await new Promise(setImmediate);
+    try {
+      do {
+        const process = await this.setUp();
+        // An empty write shows whether a fault has passed.
+        if (this.queue.size > 0 || this.fault) this.settle(await process.ask('write', this.queue.batch()));
+      } while (this.queue.size > 0 || this.needsSetUp);
+      this.fault = undefined;
+      this.overflowed = false;
+      this.retryMs = FIRST_RETRY_MS;
+    } catch (error) {
+      this.fail(withCode(error, 'STORAGE_FAILED'));
+    }
+    this.writing = undefined;
+    if (this.sinceTidy >= TIDY_EVERY_RESULTS) this.tidy();
+    this.announce();
+  }
+
+  private async setUp(): Promise<DatabaseProcess> {
+    if (!this.process || this.process.failure) {
+      await this.process?.stop();
+      this.process = new DatabaseProcess(this.file);
+    } else if (!this.needsSetUp && !this.fault) {
+      return this.process;
+    }
+    this.needsSetUp = false;
+    const { counts, sensors } = await this.process.ask('setUp', this.setup());
+    this.queue.countFrom(counts);
+    this.names.replace(sensors);
+    return this.process;
+  }
+
+  /** Where two station nodes name one file, the one that keeps more decides. */
+  private setup(): Setup {
+    const users = [...this.users];
+    return {
+      keepDays: Math.max(...users.map(({ keepDays }) => keepDays)),
+      maxMegabytes: Math.max(...users.map(({ maxMegabytes }) => maxMegabytes)),
+      publishers: users.flatMap(({ publisher }) => publisher?.id ?? []),
+      deployed: users.findLast(({ publisher }) => publisher)?.publisher?.deployed ?? [],
+    };
+  }
+
+  private settle(batch: Written[]): void {
+    for (const { sensor } of batch) if (sensor) this.names.learn(sensor);
+    this.sinceTidy += batch.length;
+    this.queue.settle(batch);
+  }
+
+  private fail(error: SingleTactError): void {
+    if (!this.fault) this.report(error);
+    this.fault = error;
+    this.queue.release();
+    this.retry = setTimeout(() => this.startWriting(), this.retryMs);
+    this.retryMs = Math.min(2 * this.retryMs, LAST_RETRY_MS);
+  }
+
+  /** Nothing is deleted while there is a fault. */
+  private tidy(): void {
+    if (this.tidying || this.fault) return;
+    this.tidying = true;
+    this.sinceTidy = 0;
+    void this.ask('tidy', null).then(() => undefined, (error: SingleTactError) => error).then((error) => {
+      this.tidying = false;
+      if (error && !this.problem) this.report(error);
+      this.tidyFault = this.fault ? undefined : error;
+      if (this.sinceTidy >= TIDY_EVERY_RESULTS) this.tidy();
+      this.announce();
+    });
+  }
+
+  private report(error: SingleTactError): void {
+    [...this.users][0]?.failed(error);
+  }
+
+  private announce(): void {
+    for (const user of this.users) user.changed();
+  }
+}
