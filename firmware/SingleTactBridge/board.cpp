@@ -1,0 +1,77 @@
+#include "board.h"
+
+#include "addresses.h"
+
+namespace board {
+
+constexpr uint8_t READ_COMMAND = 1;
+constexpr uint8_t WRITE_COMMAND = 2;
+constexpr uint8_t END_OF_PACKET = 0xFF;
+constexpr uint8_t FRAME_LOCATION = 128;
+constexpr uint8_t FRAME_LENGTH = 6;
+constexpr uint16_t MAX_OUTPUT = 1023;
+
+// Boards whose last request was for the frame. They can be read without another, in 7 bytes instead of 12.
+static Addresses aimedAtFrame;
+
+// The addresses below are reserved, and 0 would reach every device on the bus.
+static bool isAllowed(uint8_t address) {
+  return address >= FIRST_ADDRESS && address <= LAST_ADDRESS;
+}
+
+static void loseAim(uint8_t address) {
+  if (address == FIRST_ADDRESS) aimedAtFrame.clear();
+  aimedAtFrame.remove(address);
+  aimedAtFrame.remove(FIRST_ADDRESS);
+}
+
+static i2c::Result request(uint8_t address, uint8_t location, uint8_t count) {
+  const uint8_t packet[] = {READ_COMMAND, location, count, END_OF_PACKET};
+  return i2c::write(address, packet, sizeof packet);
+}
+
+static i2c::Result readFrameBytes(uint8_t address, uint8_t *bytes) {
+  i2c::Result result = aimedAtFrame.has(address) ? i2c::DONE : request(address, FRAME_LOCATION, FRAME_LENGTH);
+  if (result == i2c::DONE) result = i2c::read(address, bytes, FRAME_LENGTH);
+  if (result == i2c::DONE) aimedAtFrame.add(address);
+  else aimedAtFrame.remove(address);
+  return result;
+}
+
+i2c::Result readFrame(uint8_t address, Frame &frame) {
+  uint8_t bytes[FRAME_LENGTH];
+  const i2c::Result result = readFrameBytes(address, bytes);
+  if (result != i2c::DONE) return result;
+  frame.index = word(bytes[0], bytes[1]);
+  frame.output = word(bytes[4], bytes[5]);
+  const bool allZeros = (frame.index | bytes[2] | bytes[3] | frame.output) == 0;
+  if (frame.output <= MAX_OUTPUT && !allZeros) return i2c::DONE;
+  aimedAtFrame.remove(address);
+  return i2c::GARBLED;
+}
+
+i2c::Result read(uint8_t address, uint8_t location, uint8_t *data, uint8_t count) {
+  if (!isAllowed(address)) return i2c::ABSENT;
+  if (location == FRAME_LOCATION && count == FRAME_LENGTH) return readFrameBytes(address, data);
+  i2c::Result result = request(address, location, count);
+  if (result == i2c::DONE) result = i2c::read(address, data, count);
+  // A board may keep the location. Setting it back now takes one request, also when all boards were reached.
+  if (result != i2c::DONE || request(address, FRAME_LOCATION, FRAME_LENGTH) != i2c::DONE) loseAim(address);
+  return result;
+}
+
+i2c::Result write(uint8_t address, uint8_t location, const uint8_t *data, uint8_t count) {
+  if (!isAllowed(address)) return i2c::ABSENT;
+  uint8_t packet[3 + MAX_WRITE + 1] = {WRITE_COMMAND, location, count};
+  memcpy(packet + 3, data, count);
+  packet[3 + count] = END_OF_PACKET;
+  loseAim(address);
+  return i2c::write(address, packet, 3 + count + 1);
+}
+
+i2c::Result probe(uint8_t address) {
+  uint8_t bytes[FRAME_LENGTH];
+  return i2c::read(address, bytes, FRAME_LENGTH);
+}
+
+}
