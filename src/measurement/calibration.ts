@@ -1,6 +1,6 @@
 import { isBlank, isRecord, property } from '../options/fields';
 
-const POINT_LIMIT = 1024;
+export const POINT_LIMIT = 1024;
 
 export interface CalibrationPoint {
   counts: number;
