@@ -1,18 +1,21 @@
+import './editor/convert.css';
 import { parsePoints } from '../../src/measurement/calibration';
 import { DECIMALS_RULE, DIAMETER_RULE, FSR_RULE } from '../../src/measurement/force';
 import { WINDOW_RULE } from '../../src/measurement/smoothing';
+import { AUTO_ZERO_RULE, MAX_TARE_RULE } from '../../src/measurement/zero-options';
 import { isBlank, property } from '../../src/options/fields';
 import { setField, showChoices } from '../shared/editor/choices';
-import { CATEGORY, COLOR, type Fields, labelStyle, optionalNumber, prepareForm, validWhen } from '../shared/editor/form';
+import { CATEGORY, COLOR, type Fields, keepLeftOut, labelStyle, optionalNumber, prepareForm, validWhen } from '../shared/editor/form';
+import { GuidePanel } from './editor/guide-panel';
 import { PointsTable } from './editor/points-table';
 
-type Properties = Fields<'fsr' | 'input' | 'unit' | 'diameter' | 'decimals' | 'smoothing' | 'window'> & { points: unknown };
+type Properties = Fields<'fsr' | 'input' | 'unit' | 'diameter' | 'decimals' | 'smoothing' | 'window' | 'maxTare' | 'autoZero'> & { points: unknown };
 
 const STOCK_FSRS = [1, 4.5, 10, 45, 100, 450];
 let table: PointsTable | undefined;
 
 function checkFsr(value: unknown, other: (name: string) => unknown): void {
-  const points = table?.isOpen ? table.value : other('points');
+  const points = table?.isOpen ? table.points : other('points');
   const calibrated = Array.isArray(points) ? points.length > 0 : !isBlank(points);
   if (!isBlank(value) || !calibrated || other('unit') === '%') property.number('fsr', value, FSR_RULE);
 }
@@ -33,6 +36,9 @@ RED.nodes.registerType<Properties>('singletact-convert', {
     decimals: { value: '', validate: optionalNumber('decimals', DECIMALS_RULE) },
     smoothing: { value: 'none' },
     window: { value: '5', validate: optionalNumber('window', WINDOW_RULE, (other) => other('smoothing') !== 'none') },
+    // Only a node from the palette gets these values. One that was saved without them stays so.
+    maxTare: { value: '100', validate: optionalNumber('maxTare', MAX_TARE_RULE) },
+    autoZero: { value: '15', validate: optionalNumber('autoZero', AUTO_ZERO_RULE) },
     points: { value: [], validate: validWhen(parsePoints) },
   },
   label() {
@@ -44,9 +50,11 @@ RED.nodes.registerType<Properties>('singletact-convert', {
     const fsr = form.find('#node-input-fsr');
     showChoices(form.find('.singletact-fsrs'), { choices: STOCK_FSRS.map((size) => ({ label: `${size} N`, pick: () => setField(fsr, size) })) });
     table = new PointsTable(form.find('.singletact-points'), this.points, () => fsr.trigger('change'));
+    new GuidePanel(form, table);
   },
   oneditsave() {
-    this.points = table?.value;
+    keepLeftOut(this);
+    if (table) this.points = table.list.value;
     table = undefined;
   },
   oneditcancel() {

@@ -1,3 +1,4 @@
+const assert = require('node:assert/strict');
 const path = require('node:path');
 const { openPage } = require('./browser');
 
@@ -33,7 +34,7 @@ class Editor {
   async add(type, x, y) {
     await this.drag(await this.centreOf(this.page.locator(`.red-ui-palette-node[data-palette-type="${type}"]`)), [x, y]);
     const id = await this.page.waitForFunction((type) => RED.nodes.filterNodes({ type }).at(-1)?.id, type);
-    return this.page.locator(`[id="${await id.jsonValue()}"]`);
+    return this.node(await id.jsonValue());
   }
 
   async wire(from, to) {
@@ -59,6 +60,15 @@ class Editor {
     await this.settled();
   }
 
+  async cancel() {
+    await this.page.locator('#node-dialog-cancel').click();
+    await this.settled();
+  }
+
+  node(id) {
+    return this.page.locator(`[id="${id}"]`);
+  }
+
   async deploy() {
     await this.page.locator('#red-ui-header-button-deploy').click();
     await this.page.locator('#red-ui-header-button-deploy.disabled').waitFor();
@@ -76,4 +86,20 @@ class Editor {
   }
 }
 
-module.exports = { Editor };
+/** For a suite whose steps each start where the one before ended: after a failure, the rest are skipped. */
+function inSteps(currentEditor) {
+  let stuck;
+
+  beforeEach(function () {
+    if (stuck) this.skip();
+  });
+
+  afterEach(async function () {
+    if (stuck) return;
+    stuck = this.currentTest.state === 'failed';
+    await currentEditor().shoot(this.currentTest.title);
+    assert.deepEqual(currentEditor().problems, []);
+  });
+}
+
+module.exports = { Editor, inSteps };

@@ -1,7 +1,7 @@
 const assert = require('node:assert/strict');
 const fs = require('node:fs');
 const { readRecording } = require('../..');
-const { Editor } = require('../support/editor');
+const { Editor, inSteps } = require('../support/editor');
 const { NodeRed } = require('../support/node-red');
 const { PLATFORMS } = require('../support/platforms');
 const { startRig } = require('../support/rig');
@@ -19,7 +19,7 @@ function pathWithPort(port) {
 
 for (const { name, prepare } of PLATFORMS) {
   describe(`a new user's first flow, in Chromium, on ${name}`, () => {
-    let rig, red, editor, page, sidebar, stuck;
+    let rig, red, editor, page, sidebar;
     const nodes = {};
     const field = (property) => page.locator(`#node-input-${property}`);
     const busField = (property) => page.locator(`#node-config-input-${property}`);
@@ -42,17 +42,7 @@ for (const { name, prepare } of PLATFORMS) {
       await rig?.stop();
     });
 
-    // Each step starts where the one before ended.
-    beforeEach(function () {
-      if (stuck) this.skip();
-    });
-
-    afterEach(async function () {
-      if (stuck) return;
-      stuck = this.currentTest.state === 'failed';
-      await editor.shoot(this.currentTest.title);
-      assert.deepEqual(editor.problems, []);
-    });
+    inSteps(() => editor);
 
     it('drags in the nodes, and wires them', async () => {
       nodes.in = await editor.add('singletact-in', 360, 200);

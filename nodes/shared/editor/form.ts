@@ -6,7 +6,7 @@ export const COLOR = '#7fb8c4';
 export const CATEGORY = 'SingleTact';
 
 export type Fields<Names extends string> = EditorNodeProperties & Record<Names, string>;
-type Lookup = (name: string) => unknown;
+export type Lookup = (name: string) => unknown;
 type Validator = (this: { id: string }, value: string, options?: unknown) => boolean;
 
 function formOf(id: string): JQuery {
@@ -57,6 +57,22 @@ export function prepareForm(type: string, node: { id: string }): JQuery {
   form.find('select').on('change', update);
   update();
   return form;
+}
+
+function isUnfilled(field: HTMLElement): boolean {
+  if (field instanceof HTMLSelectElement) return field.selectedOptions[0]?.defaultSelected;
+  return field instanceof HTMLInputElement && (field.type === 'checkbox' ? !field.checked : isBlank(field.value));
+}
+
+/**
+ * For `oneditsave`: a property that the flow left out stays out, unless its field was filled in. Node-RED would save
+ * an empty one, and then restart a node that nobody changed.
+ */
+export function keepLeftOut(node: { id: string }): void {
+  formOf(node.id).find('[id^="node-input-"]').each((_, field) => {
+    const leftOut = (node as Record<string, unknown>)[field.id.replace(/.*-/, '')] === undefined;
+    if (leftOut && isUnfilled(field)) field.removeAttribute('id');
+  });
 }
 
 /** The style of a label that shows the user's own name for a node. */
