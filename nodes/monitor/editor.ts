@@ -1,21 +1,25 @@
-import { messageOf } from '../../src/errors';
-import { parseMonitorOptions } from '../../src/judging/monitor-options';
-import { CATEGORY, COLOR, type Fields, labelStyle, prepareForm, validWhen } from '../shared/editor/form';
+import './editor/monitor.css';
+import { property } from '../../src/options/fields';
+import { CATEGORY, COLOR, type Fields, keepLeftOut, labelStyle, prepareForm, validWhen } from '../shared/editor/form';
+import { MonitorForm } from './editor/monitor-form';
+import { LISTS, problemOf, STARTING } from './editor/properties';
 
-const NUMBERS = ['low', 'high', 'hysteresis', 'hold', 'timeout', 'trigger', 'maxMissed', 'maxDuration'] as const;
+type Field = keyof typeof STARTING;
+type Properties = Fields<'mode' | Field> & { curve: boolean; windows: unknown; recipes: unknown };
 
-/** The fields depend on each other, so all are checked together, and the one that the error names is marked. */
+let open: { id: string; form: MonitorForm } | undefined;
+
+/** Marks the field that the first problem names. */
 function checked(field: string): ReturnType<typeof validWhen> {
   return validWhen((_value, other) => {
-    try {
-      parseMonitorOptions(Object.fromEntries(['mode', ...NUMBERS].map((name) => [name, other(name)])));
-    } catch (error) {
-      if (messageOf(error).startsWith(`${field} `)) throw error;
-    }
+    const problem = problemOf((name) => (open?.form.isOpen && open.id === other('id') ? open.form.valueOf(name) : other(name)));
+    if (problem?.field === field) throw property.error(problem.text);
   });
 }
 
-RED.nodes.registerType<Fields<'mode' | (typeof NUMBERS)[number]> & { curve: boolean }>('singletact-monitor', {
+const fields = Object.fromEntries(Object.entries(STARTING).map(([name, value]) => [name, { value, validate: checked(name) }]));
+
+RED.nodes.registerType<Properties>('singletact-monitor', {
   category: CATEGORY,
   color: COLOR,
   icon: 'singletact-monitor.svg',
@@ -25,21 +29,24 @@ RED.nodes.registerType<Fields<'mode' | (typeof NUMBERS)[number]> & { curve: bool
   defaults: {
     name: { value: '' },
     mode: { value: 'limits' },
-    trigger: { value: '', validate: checked('trigger') },
-    low: { value: '', validate: checked('low') },
-    high: { value: '', validate: checked('high') },
-    hysteresis: { value: '', validate: checked('hysteresis') },
-    hold: { value: '', validate: checked('hold') },
-    maxMissed: { value: '2', validate: checked('maxMissed') },
-    maxDuration: { value: '', validate: checked('maxDuration') },
-    timeout: { value: '2000', validate: checked('timeout') },
+    ...(fields as Record<Field, (typeof fields)[string]>),
     curve: { value: false },
+    windows: { value: [], validate: checked('windows') },
+    recipes: { value: [], validate: checked('recipes') },
   },
   label() {
     return this.name || (this.mode === 'cycle' ? 'judge presses' : 'watch limits');
   },
   labelStyle,
   oneditprepare() {
-    prepareForm('singletact-monitor', this);
+    open = { id: this.id, form: new MonitorForm(prepareForm('singletact-monitor', this), this) };
+  },
+  oneditsave() {
+    keepLeftOut(this);
+    for (const name of LISTS) if (open) this[name] = open.form.valueOf(name);
+    open = undefined;
+  },
+  oneditcancel() {
+    open = undefined;
   },
 });
