@@ -81,7 +81,7 @@ export function createBus(host: BusHost): Bus {
 /** Resolves once the link is open. After that, a lost link is reopened until the bus is closed. */
 export async function openBus(options: BusOptions = {}): Promise<Bus> {
   const host = new BusHost(parseBusOptions(options));
-  host.start();
+  host.hold();
   while (host.state === 'connecting') await once(host, 'state');
   const { fault } = host;
   if (!fault) return createBus(host);

@@ -3,7 +3,7 @@ import { parseAddresses } from '../../src/options/addresses';
 import { BAUD_RULE, BUS_NUMBER_RULE, PORT_RULE } from '../../src/options/bus';
 import { isBlank, property } from '../../src/options/fields';
 import type { PortInfo } from '../../src/transport/discovery';
-import { loadChoices, type Offer, setField } from '../shared/editor/choices';
+import { type Choice, loadChoices, type Offer, setField } from '../shared/editor/choices';
 import { request } from '../shared/editor/client';
 import { type Fields, optionalNumber, prepareForm, validWhen } from '../shared/editor/form';
 import { addSidebar, removeSidebar } from '../sidebar/editor/sidebar';
@@ -14,19 +14,29 @@ function needed(name: string, value: unknown, wanted: string): void {
   if (isBlank(value)) throw property.refuse(name, undefined, wanted);
 }
 
-async function ports(): Promise<Offer> {
-  const found = await request<{ ports: PortInfo[]; problem?: string }>('ports');
+function portChoices(port: PortInfo, all: PortInfo[]): Choice[] {
   const serialNumber = $('#node-config-input-usbSerialNumber');
-  const choices = found.ports.map((port) => ({
-    label: [port.path, port.description, port.serialNumber].filter(Boolean).join(' · '),
+  const ownNumber = all.filter((other) => other.serialNumber === port.serialNumber).length === 1 ? port.serialNumber : undefined;
+  const choice = (path: string, label: string, number = ''): Choice => ({
+    label,
     likely: port.likely,
     pick() {
       // A serial number wins over the port, so one that is left from another device would undo the choice.
-      if (!isBlank(serialNumber.val())) setField(serialNumber, port.serialNumber ?? '');
-      setField($('#node-config-input-path'), port.path);
+      if (!isBlank(serialNumber.val())) setField(serialNumber, number);
+      setField($('#node-config-input-path'), path);
     },
-  }));
-  return { choices, note: found.problem ?? (choices.length > 0 ? undefined : 'No serial port found. Plug the device in, and on Windows install the Arduino driver.') };
+  });
+  const byName = choice(port.path, [port.path, port.description, port.serialNumber].filter(Boolean).join(' · '), ownNumber);
+  return port.byPath ? [byName, choice(port.byPath, `${port.path} by its USB socket`)] : [byName];
+}
+
+async function ports(): Promise<Offer> {
+  const found = await request<{ ports: PortInfo[]; problem?: string }>('ports');
+  const choices = found.ports.flatMap((port) => portChoices(port, found.ports));
+  if (found.problem) return { choices, note: found.problem };
+  if (choices.length === 0) return { choices, note: 'No serial port found. Plug the device in, and on Windows install the Arduino driver.' };
+  const several = found.ports.filter(({ likely, byPath }) => likely && byPath).length > 1;
+  return { choices, note: several ? 'With several devices, choose by USB socket: the other names can swap.' : undefined };
 }
 
 async function i2cBuses(): Promise<Offer> {

@@ -27,7 +27,7 @@ function sensorProblems(sensor: SensorHealth, activity: Activity): Problem[] {
 
 function problemsOf({ host }: Connection, sensors: SensorHealth[], activity: Activity): Problem[] {
   if (activity === 'paused') return [PAUSED];
-  if (host.fault) return [problemOf(host.fault)];
+  if (host.trouble) return [problemOf(host.trouble)];
   if (host.state !== 'connected') return [CONNECTING];
   return [...new Set(sensors.flatMap((sensor) => sensorProblems(sensor, activity)))];
 }

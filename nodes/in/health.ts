@@ -58,7 +58,7 @@ export class SensorHealth {
 function headline(host: BusHost, sensors: SensorHealth[], activity: Activity, rate: number): Status {
   const warning = (state: string, text: string): Status => ({ fill: 'yellow', shape: 'dot', text, state });
   if (activity === 'paused') return { fill: 'grey', shape: 'ring', text: 'paused', state: 'paused' };
-  if (host.fault) return errorStatus(host.fault);
+  if (host.trouble) return errorStatus(host.trouble);
   const faulty = sensors.filter(({ fault }) => fault);
   if (faulty[0]?.fault) {
     const status = errorStatus(faulty[0].fault);
@@ -84,7 +84,7 @@ export type HealthStatus = Status & { code?: string; concern?: string; rate: num
 /** An in node's status: a headline for people, and figures for flows. */
 export function healthStatus(host: BusHost, sensors: SensorHealth[], activity: Activity): HealthStatus {
   const details = sensors.map(({ address, fresh, fault, rate, missed }) => {
-    const code = (host.fault ?? fault)?.code;
+    const code = (host.trouble ?? fault)?.code;
     return { address, rate: fresh && !code ? rate : 0, missed, ...(code && { code }) };
   });
   const rate = Math.round(details.reduce((sum, sensor) => sum + sensor.rate, 0) / details.length);

@@ -32,6 +32,10 @@ class InNode {
   private paused = false;
   /** A link fault reaches each address as the same object, and is raised for the first. */
   private lastRaised?: SingleTactError;
+  /** In request mode: the link's present trouble has been reported, if only to a request. */
+  private lossReported = false;
+  private requests = 0;
+  private stopWatching?: () => void;
   private shownState = '';
   private ticker?: NodeJS.Timeout;
 
@@ -42,15 +46,16 @@ class InNode {
       const topic = options.topicOf(address);
       return { topic, cursor: host.cursor(address), health: new SensorHealth(address), intervals: this.intervalsFor(topic) };
     });
-    const refresh = (): void => this.refresh();
-    host.on('state', refresh);
-    onInput(node, (msg, send) => this.handle(msg, send), refresh, { takesRequests: () => this.activity === 'request' });
+    const linkChanged = (): void => this.linkChanged();
+    const leave = host.hold();
+    host.on('state', linkChanged);
+    onInput(node, (msg, send) => this.handle(msg, send), () => this.refresh(), { takesRequests: () => this.activity === 'request' });
     node.on('close', () => {
       clearTimeout(this.ticker);
-      host.off('state', refresh);
+      host.off('state', linkChanged);
       this.pause();
+      leave();
     });
-    host.start();
     this.resume();
     this.tickLater();
     reportCondition(node, () => conditionOf(connection, this.healths, this.activity));
@@ -96,13 +101,28 @@ class InNode {
     conditionChanged(this.node);
   }
 
+  /** A stream hears of a lost link as a listener. A node that waits for requests has to look. */
+  private linkChanged(): void {
+    const { trouble } = this.connection.host;
+    if (!trouble) {
+      this.lossReported = false;
+    } else if (trouble.code === 'LINK_LOST' && this.activity === 'request') {
+      if (!this.lossReported && this.requests === 0) raise(this.node, trouble);
+      this.lossReported = true;
+    }
+    this.refresh();
+  }
+
   private handle(msg: Message, send: (msg: Message) => void): void | Promise<void> {
     if (msg.enabled !== undefined) return input.boolean('msg.enabled', msg.enabled) ? this.resume() : this.pause();
-    if (this.options.mode === 'request' && !this.paused) return this.request(msg, send);
+    if (this.activity === 'request') return this.request(msg, send);
+    if (this.options.mode === 'request') throw input.error('This node is paused, so nothing was read. Send msg.enabled = true first.');
+    throw input.error('This node streams by itself, and takes only msg.enabled, true or false. To read once per message, set its mode to request.');
   }
 
   private resume(): void {
     this.paused = false;
+    if (this.options.mode === 'request') this.stopWatching ??= this.connection.host.watch();
     for (const source of this.options.mode === 'request' ? [] : this.sources) {
       source.stop ??= this.connection.host.listen(source.cursor, {
         frame: (frame, time) => {
@@ -123,6 +143,8 @@ class InNode {
 
   private pause(): void {
     this.paused = true;
+    this.stopWatching?.();
+    this.stopWatching = undefined;
     for (const source of this.sources) {
       source.stop?.();
       source.stop = undefined;
@@ -149,19 +171,23 @@ class InNode {
   /** Every address answers with a message or an error, and one that fails does not hold up the others. */
   private async request(msg: Message, send: (msg: Message) => void): Promise<void> {
     const errors = new Set<SingleTactError>();
+    this.requests++;
     await Promise.all(this.sources.map(async (source) => {
       try {
         const frame = await this.connection.host.read(source.cursor);
         // The frames between two requests were not asked for, so they do not count against the sensor's health.
+        this.lossReported &&= this.connection.host.trouble !== undefined;
         this.observe(source, { ...frame, missed: 0 }, monotonic());
         const reply = this.sources.length > 1 ? this.RED.util.cloneMessage(msg) : msg;
         send(Object.assign(reply, { topic: source.topic, payload: frame.counts, frame }));
       } catch (thrown) {
         const error = withCode(thrown, 'LINK_LOST');
         if (error.code === 'SENSOR_ABSENT' || error.code === 'SHARED_ADDRESS') source.health.fault = error;
+        if (error.code === 'LINK_LOST') this.lossReported = true;
         errors.add(error);
       }
     }));
+    this.requests--;
     const [first, ...others] = errors;
     for (const error of others) this.node.error(forCatch(error), msg);
     if (first) throw first;

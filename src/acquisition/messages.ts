@@ -20,6 +20,7 @@ export type Job =
 export type Command =
   | { type: 'open'; config: BusConfig; queueLimit: number }
   | { type: 'listen'; address: number; on: boolean }
+  | { type: 'watch'; on: boolean }
   | { type: 'job'; id: number; job: Job }
   | { type: 'ack'; batches: number };
 

@@ -1,11 +1,12 @@
 import { MAX_ADDRESS, SHARED_ADDRESS } from '../protocol/registers';
-import { type FieldReader, isBlank, property, toNumber } from './fields';
+import { type FieldReader, isBlank, property, toNumber, unbuffered } from './fields';
 
 export const ADDRESS_RULE = { min: SHARED_ADDRESS, max: MAX_ADDRESS, integer: true };
 
 /** One address. Unlike other numbers, `8,0` is a list here and never the decimal 8.0. */
 export function parseAddress(reader: FieldReader, field: string, value: unknown): number {
-  if (typeof value === 'string' && value.includes(',')) throw reader.refuse(field, value, 'a single address from 4 to 127');
+  const text = unbuffered(value);
+  if (typeof text === 'string' && text.includes(',')) throw reader.refuse(field, value, 'a single address from 4 to 127');
   return reader.number(field, value, ADDRESS_RULE);
 }
 

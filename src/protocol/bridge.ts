@@ -4,6 +4,8 @@ const HEADER = 0xff;
 const USB_HEADER = 0xaa;
 /** The manual's Figure 17 shows FF, to which the bridge never answers. */
 export const FOOTER = 0xfe;
+/** What the vendor's library sends. The Arduino sketch takes no notice of it, but the USB sensor may. */
+const TIMEOUT = 100;
 const REPLY_OVERHEAD = 16;
 const COUNT_OFFSET = 11;
 
@@ -22,8 +24,7 @@ export interface Reply {
 }
 
 function encode(address: number, id: number, body: number[]): Buffer {
-  const timeout = 1;
-  return Buffer.from([HEADER, HEADER, HEADER, HEADER, address, timeout, id, ...body, END, FOOTER, FOOTER, FOOTER, FOOTER]);
+  return Buffer.from([HEADER, HEADER, HEADER, HEADER, address, TIMEOUT, id, ...body, END, FOOTER, FOOTER, FOOTER, FOOTER]);
 }
 
 export function encodeRead(address: number, id: number, location: number, count: number): Buffer {
@@ -58,7 +59,7 @@ export class ReplyParser {
     while (bytes.length - at >= REPLY_OVERHEAD) {
       const usb = isRun(bytes, at, USB_HEADER);
       const count = bytes[at + COUNT_OFFSET];
-      if ((usb || isRun(bytes, at, HEADER)) && bytes[at + 4] < 0x80 && count <= MAX_READ) {
+      if ((usb || (isRun(bytes, at, HEADER) && bytes[at + 4] < 0x80)) && count <= MAX_READ) {
         const end = at + REPLY_OVERHEAD + count;
         if (end > bytes.length) break;
         if (isRun(bytes, end - 4, FOOTER)) {

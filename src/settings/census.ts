@@ -34,7 +34,8 @@ export class Census {
   }
 
   saw(address: number): void {
-    if (address === SHARED_ADDRESS || this.known.has(address)) return;
+    // A board that is read through 4 can claim any address, even 0, the general call.
+    if (address <= SHARED_ADDRESS || address > MAX_ADDRESS || this.known.has(address)) return;
     this.known.add(address);
     this.outdated = true;
   }

@@ -21,24 +21,32 @@ export const SETTING_RULES: Record<SettingName, NumberRule> = {
   scaling: { min: 1, max: 65_535, integer: true },
 };
 
-const NAMES = Object.keys(WRITABLE) as SettingName[];
+export const SETTING_NAMES = Object.keys(WRITABLE) as SettingName[];
 
 export function parseChanges(changes: unknown): SettingsChanges {
-  const wanted = `an object with any of ${NAMES.join(', ')}`;
+  const wanted = `an object with any of ${SETTING_NAMES.join(', ')}`;
   if (!isRecord(changes)) throw input.refuse('What to write', changes, wanted);
   const parsed: SettingsChanges = {};
   for (const [key, value] of Object.entries(changes)) {
-    const name = NAMES.find((candidate) => candidate === key);
-    if (!name) throw input.refuse('A setting to write', key, `one of ${NAMES.join(', ')}`);
+    const name = SETTING_NAMES.find((candidate) => candidate === key);
+    if (!name) throw input.refuse('A setting to write', key, `one of ${SETTING_NAMES.join(', ')}`);
     if (value !== undefined) parsed[name] = name === 'address' ? parseAddress(input, name, value) : input.number(name, value, SETTING_RULES[name]);
   }
   if (Object.keys(parsed).length === 0) throw input.error(`There is nothing to write. Give ${wanted}.`);
   return parsed;
 }
 
+/** What may undo these changes later. */
+export function caveatsOf({ referenceGain, scaling }: SettingsChanges): string[] {
+  const caveats: string[] = [];
+  if (referenceGain !== undefined) caveats.push('Newer firmware sets the reference gain itself, so this value may not last. Read the settings after a power cycle.');
+  if (scaling !== undefined && scaling < 100) caveats.push('The vendor\'s app resets a scaling under 100 to 100. Check the scaling after the board has been used with that app.');
+  return caveats;
+}
+
 export function applyChanges(page: Buffer, changes: SettingsChanges): Buffer {
   const changed = Buffer.from(page.subarray(0, PAGE_LENGTH));
-  for (const name of NAMES) {
+  for (const name of SETTING_NAMES) {
     const [location, size] = WRITABLE[name];
     if (changes[name] !== undefined) changed.writeUIntBE(changes[name], location, size);
   }
@@ -46,7 +54,7 @@ export function applyChanges(page: Buffer, changes: SettingsChanges): Buffer {
 }
 
 export function differences(a: Buffer, b: Buffer): SettingName[] {
-  return NAMES.filter((name) => settingOf(a, name) !== settingOf(b, name));
+  return SETTING_NAMES.filter((name) => settingOf(a, name) !== settingOf(b, name));
 }
 
 /** Whether two pages hold the same. On checksummed firmware the last byte is not a setting. */

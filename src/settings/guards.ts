@@ -31,7 +31,7 @@ export async function refuseLoaded(reader: BoardReader, address: number): Promis
 
 export async function refuseTakenAddress(reader: BoardReader, address: number): Promise<void> {
   if (address === SHARED_ADDRESS || (await reader.tryRead(address, FRAME_LOCATION, FRAME_LENGTH, 3)) === 'absent') return;
-  throw new SingleTactError('ADDRESS_IN_USE', `Something already answers at address ${address}. Nothing was written. Choose another; a scan lists the boards present.`);
+  throw new SingleTactError('ADDRESS_IN_USE', `Something already answers at address ${address}, or a kernel driver owns it. Nothing was written. Choose another; a scan lists the boards present.`);
 }
 
 /** Only a scan shows that a board is alone. The check after it also catches one that the scan missed. */

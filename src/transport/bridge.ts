@@ -1,14 +1,13 @@
-import { SingleTactError } from '../errors';
+import type { SingleTactError } from '../errors';
 import { encodeRead, encodeWrite, FLUSH, type Reply, ReplyParser } from '../protocol/bridge';
 import { FRAME_LENGTH, FRAME_LOCATION, SHARED_ADDRESS } from '../protocol/registers';
 import { monotonic } from '../time';
-import { BridgeClock, ticksToMs } from './bridge-clock';
+import { BridgeClock } from './bridge-clock';
+import { linkError } from './link-error';
 import { Pipelining } from './pipelining';
-import { ReplyBuffer } from './reply-buffer';
+import { StaleReplies } from './stale-replies';
 import type { ByteLink, Reading, Transport } from './transport';
 
-/** The bridge waits 100 ms for an absent board, so any read that took less found one. */
-const ABSENT_WAIT_MS = 90;
 /** How long a reply may take, on top of twice the link's round trip. */
 const REPLY_MS = 170;
 const SILENCE_MS = 1300;
@@ -32,6 +31,12 @@ interface Request {
   reject(error: SingleTactError): void;
 }
 
+/** The USB sensor's firmware is not public, so no more is asked of its replies than the vendor's library asks: the id. */
+function answers(reply: Reply, { id, address, count }: Request): boolean {
+  if (reply.id !== id) return false;
+  return reply.usb ? reply.timedOut || reply.data.length >= count : reply.address === address && reply.data.length === count;
+}
+
 /** The bridge protocol on any byte stream: pipelined requests, matched to replies, with stale replies weeded out. */
 export class BridgeTransport implements Transport {
   readonly immediate = false;
@@ -41,15 +46,12 @@ export class BridgeTransport implements Transport {
   errors = 0;
 
   private readonly parser = new ReplyParser();
-  private readonly replyBuffer = new ReplyBuffer();
+  private readonly stale = new StaleReplies();
   private readonly clock = new BridgeClock();
   private readonly pipelining = new Pipelining();
   private readonly waiting: Request[] = [];
   private readonly inFlight: Request[] = [];
-  /** A late reply with old bytes. The next reply's timestamp will show whether the bridge waited. */
-  private suspect?: { request: Request; ticks: number; ifPrompt: Reading; otherwise: Reading };
   private nextId = FIRST_ID;
-  private lastTicks = 0;
   private lastReplyAt = 0;
   private roundTrip = 40;
   /** Set from a timeout until the next reply. Meanwhile requests go one at a time. */
@@ -59,25 +61,27 @@ export class BridgeTransport implements Transport {
   private failure?: SingleTactError;
   private announceEnd: (reason: SingleTactError) => void = () => undefined;
 
-  private constructor(private readonly link: ByteLink, private readonly name: string) {
+  private constructor(private readonly link: ByteLink, private readonly name: string, readonly pacedByReplies: boolean) {
     this.ended = new Promise((resolve) => (this.announceEnd = resolve));
-    link.listen((chunk) => this.receive(chunk), (cause) => this.fail(`went away (${cause})`));
+    link.listen((chunk) => this.receive(chunk), (cause, remedy) => this.fail(cause, remedy));
   }
 
   /** Resolves once the bridge has answered a request. */
-  static async open(link: ByteLink, name: string): Promise<BridgeTransport> {
-    const bridge = new BridgeTransport(link, name);
+  static async open(link: ByteLink, name: string, coarseTimers = false): Promise<BridgeTransport> {
+    const bridge = new BridgeTransport(link, name, coarseTimers);
     link.write(FLUSH);
     try {
       while (bridge.lastReplyAt === 0) await bridge.read(SHARED_ADDRESS, FRAME_LOCATION, FRAME_LENGTH);
     } catch {
-      await bridge.ended;
-      throw new SingleTactError('LINK_UNAVAILABLE', `${name} opens, but no SingleTact bridge answers there. `
-        + 'Check that it is the right port, that the Arduino runs the vendor\'s interface sketch, and that the speed is 115200 baud.');
+      throw await bridge.ended;
     }
     bridge.silenceLimit = SILENCE_MS;
     bridge.errors = 0;
     return bridge;
+  }
+
+  now(): number {
+    return this.link.now?.() ?? monotonic();
   }
 
   get depth(): number {
@@ -109,7 +113,7 @@ export class BridgeTransport implements Transport {
       const { address, location, count, data } = request;
       request.id = this.nextId;
       this.nextId = this.nextId === LAST_ID ? FIRST_ID : this.nextId + 1;
-      request.sentAt = monotonic();
+      request.sentAt = this.now();
       this.inFlight.push(request);
       if (this.inFlight.length > 1) for (const other of this.inFlight) other.overlapped = true;
       this.link.write(data ? encodeWrite(address, request.id, location, data) : encodeRead(address, request.id, location, count));
@@ -119,7 +123,7 @@ export class BridgeTransport implements Transport {
 
   private receive(chunk: Buffer): void {
     if (this.failure) return;
-    const now = monotonic();
+    const now = this.now();
     const discarded = this.parser.discarded;
     const replies = this.parser.push(chunk);
     if (this.parser.discarded > discarded) this.errors++;
@@ -128,10 +132,9 @@ export class BridgeTransport implements Transport {
   }
 
   private match(reply: Reply, now: number): void {
-    const position = this.inFlight.findIndex(({ id, address, count }) =>
-      id === reply.id && address === reply.address && count === reply.data.length);
+    const position = this.inFlight.findIndex((request) => answers(reply, request));
     if (position < 0) {
-      this.replyBuffer.forget();
+      this.stale.forget();
       return;
     }
     if (position > 0) this.lose(position, now);
@@ -142,33 +145,19 @@ export class BridgeTransport implements Transport {
     this.usbSensor = reply.usb;
     this.lastReplyAt = now;
     this.silentSince = undefined;
-    this.settleSuspect(reply.ticks);
-
-    // A clock that fell means a reset, which also emptied the bridge's buffer.
-    if (reply.ticks < this.lastTicks) this.replyBuffer.forget();
-    this.lastTicks = reply.ticks;
-    const bytes = this.replyBuffer.update(reply.data);
-    if (request.data) return request.resolve({ data: reply.data, time: now });
-
-    const reading = { data: reply.data, time: this.clock.timeOf(reply.ticks, request.sentAt, now) };
-    if (reply.timedOut) return request.resolve({ fault: 'absent' });
-    if (took < ABSENT_WAIT_MS || bytes === 'changed') return request.resolve(reading);
-    this.suspect = { request, ticks: reply.ticks, ifPrompt: reading, otherwise: { fault: bytes === 'same' ? 'absent' : 'lost' } };
-    if (this.inFlight.length === 0) this.settleSuspect();
-  }
-
-  private settleSuspect(nextTicks?: number): void {
-    if (!this.suspect) return;
-    const { request, ticks, ifPrompt, otherwise } = this.suspect;
-    this.suspect = undefined;
-    const prompt = nextTicks !== undefined && ticksToMs(ticks, nextTicks) < ABSENT_WAIT_MS;
-    request.resolve(prompt ? ifPrompt : otherwise);
+    if (request.data) {
+      this.stale.note(reply);
+      return request.resolve({ data: reply.data, time: now });
+    }
+    const reading = { data: reply.data.subarray(0, request.count), time: this.clock.timeOf(reply.ticks, request.sentAt, now) };
+    this.stale.judge(reply, reading, took, request.resolve);
+    if (this.inFlight.length === 0) this.stale.settle();
   }
 
   /** Gives up on the oldest requests. The bridge may have served them, so its buffer is no longer known. */
   private lose(count: number, now: number): void {
-    this.settleSuspect();
-    this.replyBuffer.forget();
+    this.stale.settle();
+    this.stale.forget();
     for (const request of this.inFlight.splice(0, count)) {
       this.errors++;
       this.pipelining.lost(request.overlapped, now);
@@ -190,16 +179,16 @@ export class BridgeTransport implements Transport {
     this.timer = setTimeout(() => {
       this.timer = setTimeout(() => {
         this.timer = undefined;
-        if (this.inFlight.length > 0 && monotonic() >= this.deadline) this.timeOut();
+        if (this.inFlight.length > 0 && this.now() >= this.deadline) this.timeOut();
         this.watch();
       }, 10);
     }, Math.max(1, this.deadline - monotonic()));
   }
 
   private timeOut(): void {
-    const now = monotonic();
+    const now = this.now();
     this.silentSince ??= this.awaitedSince;
-    if (now - this.silentSince >= this.silenceLimit) return this.fail('stopped answering');
+    if (now - this.silentSince >= this.silenceLimit) return this.fail();
     // While booting, allow for a slow network: a reply that comes after its timeout counts for nothing.
     if (this.lastReplyAt === 0 && now - this.silentSince > BOOT_MS / 2) this.roundTrip *= 2;
     this.lose(this.inFlight.length, now);
@@ -207,12 +196,13 @@ export class BridgeTransport implements Transport {
     this.send();
   }
 
-  private fail(what: string): void {
+  /** Without a cause, the bridge fell silent. */
+  private fail(cause?: string, remedy?: string): void {
     if (this.failure) return;
-    const failure = new SingleTactError('LINK_LOST', `${this.name} ${what}. Check the cable and the power; it is reopened automatically.`);
+    const failure = linkError(this.name, this.lastReplyAt > 0, cause, remedy);
     this.failure = failure;
     clearTimeout(this.timer);
-    this.settleSuspect();
+    this.stale.settle();
     for (const request of [...this.inFlight.splice(0), ...this.waiting.splice(0)]) request.reject(failure);
     void this.link.close().then(() => this.announceEnd(failure));
   }

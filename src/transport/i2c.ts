@@ -3,12 +3,19 @@ import { setImmediate as nextTurn } from 'node:timers/promises';
 import type { I2CBus } from 'i2c-bus';
 import { errnoOf, messageOf, SingleTactError } from '../errors';
 import { encodeI2cRead, encodeI2cWrite } from '../protocol/i2c';
-import { FRAME_LOCATION, SHARED_ADDRESS } from '../protocol/registers';
+import { FRAME_LENGTH, FRAME_LOCATION, SHARED_ADDRESS } from '../protocol/registers';
 import { monotonic } from '../time';
-import type { Reading, Transport } from './transport';
+import type { ReadFault, Reading, Transport } from './transport';
 
 /** These mean that the adapter has gone. Any other error concerns one transfer. */
 const FATAL = ['ENODEV', 'ENOENT', 'EBADF', 'EACCES', 'ESHUTDOWN', 'ENOTTY'];
+
+/** What adapters give when a line is held low, most of them after blocking for a second. */
+const STUCK = ['ETIMEDOUT', 'EBUSY'];
+/** The bus is stuck once several transfers in a row have ended so, over this long. */
+const STUCK_MS = 900;
+/** How long an address that a kernel driver owns is left alone. */
+const OWNED_MS = 1000;
 
 const REMEDIES: Record<string, string> = {
   ENOENT: 'Enable I2C (on a Raspberry Pi: sudo raspi-config, Interface Options), or correct the bus number.',
@@ -19,6 +26,7 @@ const REMEDIES: Record<string, string> = {
 export class I2cTransport implements Transport {
   readonly depth = 1;
   readonly immediate = true;
+  readonly pacedByReplies = false;
   readonly slowWhenAbsent = false;
   readonly usbSensor = false;
   readonly ended: Promise<SingleTactError>;
@@ -26,6 +34,9 @@ export class I2cTransport implements Transport {
 
   /** Boards whose last request was for the frame. A bare read, which takes 7 bytes instead of 12, is right for them. */
   private readonly aimedAtFrame = new Set<number>();
+  private readonly ownedUntil = new Map<number, number>();
+  /** When the first of the transfers began that have all timed out since. */
+  private stuckSince?: number;
   private failure?: SingleTactError;
   private announceEnd: (reason: SingleTactError) => void = () => undefined;
 
@@ -46,7 +57,17 @@ export class I2cTransport implements Transport {
       const remedy = REMEDIES[errnoOf(error)] ?? 'Check the I2C adapter.';
       throw new SingleTactError('LINK_UNAVAILABLE', `Cannot open ${device} (${errnoOf(error)}). ${remedy}`);
     }
-    return new I2cTransport(addon.openSync(busNumber), device);
+    const transport = new I2cTransport(addon.openSync(busNumber), device);
+    // A bus with a stuck line opens like any other.
+    await transport.read(SHARED_ADDRESS, FRAME_LOCATION, FRAME_LENGTH).catch((error: unknown) => {
+      throw new SingleTactError('LINK_UNAVAILABLE', messageOf(error));
+    });
+    transport.errors = 0;
+    return transport;
+  }
+
+  now(): number {
+    return monotonic();
   }
 
   async read(address: number, location: number, count: number): Promise<Reading> {
@@ -61,21 +82,26 @@ export class I2cTransport implements Transport {
 
   async write(address: number, location: number, data: Uint8Array): Promise<void> {
     await nextTurn();
+    const startedAt = monotonic();
     try {
       this.send(address, encodeI2cWrite(location, data));
     } catch (error) {
-      this.failIfFatal(error);
+      this.faultOf(error, address, startedAt);
       this.errors++;
     }
   }
 
   private readOnce(address: number, location: number, count: number): Reading {
     const data = Buffer.allocUnsafe(count);
+    const startedAt = monotonic();
+    if (this.failure) throw this.failure;
+    if (startedAt < (this.ownedUntil.get(address) ?? 0)) return { fault: 'garbled' };
     try {
-      if (this.failure) throw this.failure;
       if (location !== FRAME_LOCATION || !this.aimedAtFrame.has(address)) this.send(address, encodeI2cRead(location, count));
       const time = monotonic();
-      if (this.bus.i2cReadSync(address, count, data) === count && !data.every((byte) => byte === 0xff)) {
+      const received = this.bus.i2cReadSync(address, count, data);
+      this.stuckSince = undefined;
+      if (received === count && !data.every((byte) => byte === 0xff)) {
         if (location === FRAME_LOCATION) this.aimedAtFrame.add(address);
         return { data, time };
       }
@@ -83,10 +109,8 @@ export class I2cTransport implements Transport {
       // Settings that a board never used may really be all FF. The page and the frame never are.
       return location === 0 || location === FRAME_LOCATION ? { fault: 'garbled' } : { data, time };
     } catch (error) {
-      this.failIfFatal(error);
       this.aimedAtFrame.delete(address);
-      // EBUSY: a kernel driver owns the address.
-      return { fault: errnoOf(error) === 'EBUSY' ? 'garbled' : 'absent' };
+      return { fault: this.faultOf(error, address, startedAt) };
     }
   }
 
@@ -99,16 +123,38 @@ export class I2cTransport implements Transport {
     if (this.bus.i2cWriteSync(address, packet.length, packet) !== packet.length) throw new Error('short write');
   }
 
-  private failIfFatal(error: unknown): void {
-    if (!this.failure && FATAL.includes(errnoOf(error))) {
-      this.failure = new SingleTactError('LINK_LOST', `${this.device} went away (${errnoOf(error)}). Check the adapter; it is reopened automatically.`);
-      try {
-        this.bus.closeSync();
-      } catch {
-        // Its descriptors went with the adapter.
-      }
-      this.announceEnd(this.failure);
-    }
+  /** What a failed transfer says about its address. It throws if the whole bus is lost. */
+  private faultOf(error: unknown, address: number, startedAt: number): ReadFault {
+    const errno = errnoOf(error);
     if (this.failure) throw this.failure;
+    if (FATAL.includes(errno)) throw this.fail(`${this.device} went away (${errno}). Check the adapter; it is reopened automatically.`);
+    if ((error as NodeJS.ErrnoException).syscall === 'setAddrSync') {
+      // A kernel driver owns the address. The addon would keep the descriptor, which is still aimed at 0, the general call.
+      // Closing drops them all, and it opens new ones as it needs them.
+      this.bus.closeSync();
+      this.ownedUntil.set(address, monotonic() + OWNED_MS);
+      return 'garbled';
+    }
+    if (!STUCK.includes(errno)) {
+      this.stuckSince = undefined;
+      return 'absent';
+    }
+    if (this.stuckSince !== undefined && monotonic() - this.stuckSince >= STUCK_MS) {
+      throw this.fail(`A line of ${this.device} is stuck: SCL or SDA is held low (${errno}). `
+        + 'Check both for a short and for their pull-ups, and switch the boards off and on. It is tried again automatically.');
+    }
+    this.stuckSince ??= startedAt;
+    return 'garbled';
+  }
+
+  private fail(message: string): SingleTactError {
+    this.failure = new SingleTactError('LINK_LOST', message);
+    try {
+      this.bus.closeSync();
+    } catch {
+      // Its descriptors went with the adapter.
+    }
+    this.announceEnd(this.failure);
+    return this.failure;
   }
 }

@@ -1,18 +1,22 @@
-import { type BusConfig, describeBus } from '../options/bus';
+import { type BusConfig, describeBus, type I2cConfig } from '../options/bus';
 import { BridgeTransport } from './bridge';
-import type { Transport } from './transport';
+import { timersAreCoarse } from './event-loop';
+import type { ByteLink, Transport } from './transport';
+
+async function openByteLink(config: Exclude<BusConfig, I2cConfig>, coarseTimers: boolean): Promise<ByteLink> {
+  switch (config.transport) {
+    case 'serial':
+      return (await import('./serial.js')).openSerial(config);
+    case 'tcp':
+      return (await import('./tcp.js')).openTcp(config);
+    case 'simulator':
+      return (await import('./simulated.js')).openSimulated(config, coarseTimers);
+  }
+}
 
 /** Each transport is loaded on first use, so one that cannot load leaves the others working. */
 export async function openTransport(config: BusConfig): Promise<Transport> {
-  const name = describeBus(config);
-  switch (config.transport) {
-    case 'i2c':
-      return (await import('./i2c.js')).I2cTransport.open(config.busNumber);
-    case 'serial':
-      return BridgeTransport.open(await (await import('./serial.js')).openSerial(config), name);
-    case 'tcp':
-      return BridgeTransport.open(await (await import('./tcp.js')).openTcp(config), name);
-    case 'simulator':
-      return BridgeTransport.open((await import('./simulated.js')).openSimulated(config), name);
-  }
+  if (config.transport === 'i2c') return (await import('./i2c.js')).I2cTransport.open(config.busNumber);
+  const coarseTimers = await timersAreCoarse();
+  return BridgeTransport.open(await openByteLink(config, coarseTimers), describeBus(config), coarseTimers);
 }

@@ -1,7 +1,9 @@
 import { readSync, writeSync } from 'node:fs';
 import type { SerialPort } from 'serialport';
 import { errnoOf, messageOf } from '../errors';
-import { type Io, streamIo } from './stream-io';
+import type { ByteLink } from './transport';
+
+type Io = Pick<ByteLink, 'listen' | 'write'>;
 
 /** What serialport's binding has on Linux and macOS. */
 interface UnixPort {
@@ -44,6 +46,20 @@ function directIo(port: UnixPort): Io {
   };
 }
 
+/** Windows has no descriptor to poll. */
+function streamIo(port: SerialPort): Io {
+  return {
+    listen(onData, onEnd) {
+      port.on('data', onData);
+      port.on('error', (error) => onEnd(error.message));
+      port.on('close', () => onEnd('the port closed'));
+    },
+    write(bytes) {
+      port.write(bytes);
+    },
+  };
+}
+
 export function ioOf(port: SerialPort): Io {
-  return port.port && 'poller' in port.port ? directIo(port.port) : streamIo(port, 'the port closed');
+  return port.port && 'poller' in port.port ? directIo(port.port) : streamIo(port);
 }

@@ -2,7 +2,8 @@ import { SerialPort } from 'serialport';
 import { messageOf, SingleTactError } from '../errors';
 import type { SerialConfig } from '../options/bus';
 import { sleep } from '../time';
-import { listPorts } from './discovery';
+import { listPorts, realPath } from './discovery';
+import { keepPromisesRunning } from './event-loop';
 import { ioOf } from './serial-io';
 import type { ByteLink } from './transport';
 
@@ -20,9 +21,13 @@ function remedyFor(cause: string): string {
 async function findPort({ path, usbSerialNumber }: SerialConfig): Promise<string> {
   if (!usbSerialNumber) return path as string;
   const { ports, problem } = await listPorts();
-  const match = ports.find((port) => port.serialNumber?.toLowerCase() === usbSerialNumber.toLowerCase());
-  if (match) return match.path;
-  if (path && !ports.some((port) => port.path === path && port.serialNumber)) return path;
+  const matches = ports.filter((port) => port.serialNumber?.toLowerCase() === usbSerialNumber.toLowerCase());
+  if (matches.length === 1) return matches[0].path;
+  if (matches.length > 1) {
+    throw new SingleTactError('LINK_UNAVAILABLE', `Several ports have the USB serial number ${usbSerialNumber}: ${matches.map((port) => port.byPath ?? port.path).join(', ')}. `
+      + 'Clear the number, and name the port by its USB socket: on Linux, under /dev/serial/by-path.');
+  }
+  if (path && !ports.some((port) => realPath(port.path) === realPath(path) && port.serialNumber)) return path;
   throw new SingleTactError('LINK_UNAVAILABLE', `No port has the USB serial number ${usbSerialNumber}. `
     + (problem ?? 'Plug the device in, or correct the number.'));
 }
@@ -39,11 +44,13 @@ export async function openSerial(config: SerialConfig): Promise<ByteLink> {
   // The USB sensor sends only once these lines are up. Pseudo-terminals and some adapters refuse them, and work without.
   await new Promise((resolve) => port.set({ dtr: true, rts: true }, resolve));
 
+  const stopPromises = keepPromisesRunning();
   return {
     ...ioOf(port),
     async close() {
       // The driver of a dead device can take long to give up on bytes that it could not send.
       await Promise.race([new Promise((resolve) => port.close(resolve)), sleep(300)]);
+      stopPromises();
     },
   };
 }

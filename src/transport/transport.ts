@@ -17,6 +17,8 @@ export interface Transport {
   readonly depth: number;
   /** A read happens when it is asked for, with no queue or link in between. */
   readonly immediate: boolean;
+  /** The host's timers are too coarse to pace polling, so each reply has to bring on the next request. */
+  readonly pacedByReplies: boolean;
   /** Asking an absent address blocks every other board for a tenth of a second. */
   readonly slowWhenAbsent: boolean;
   /** The other end is the vendor's USB sensor. */
@@ -25,6 +27,8 @@ export interface Transport {
   errors: number;
   /** Resolves with the reason when the connection is lost or closed, once its port is free. */
   readonly ended: Promise<SingleTactError>;
+  /** The time on the link: the monotonic clock, which only the simulator can lag behind. */
+  now(): number;
   read(address: number, location: number, count: number): Promise<Reading>;
   /** Resolving proves nothing: only reading back does. */
   write(address: number, location: number, data: Uint8Array): Promise<void>;
@@ -32,7 +36,9 @@ export interface Transport {
 
 /** A two-way byte stream to a bridge. */
 export interface ByteLink {
-  listen(onData: (chunk: Buffer) => void, onEnd: (cause: string) => void): void;
+  /** `remedy` is given where the link knows better than to blame the cable. */
+  listen(onData: (chunk: Buffer) => void, onEnd: (cause: string, remedy?: string) => void): void;
+  now?(): number;
   write(bytes: Buffer): void;
   close(): Promise<void>;
 }

@@ -2,6 +2,7 @@ const assert = require('node:assert/strict');
 const { flow } = require('../support/node-red');
 const { inNode, useNodeRed } = require('../support/suite');
 
+const conditions = require.resolve('../../dist/nodes/shared/conditions');
 const convertNode = (properties) => ({ id: 'convert', type: 'singletact-convert', to: 'answers', ...properties });
 
 describe('statuses and lasting faults', () => {
@@ -33,6 +34,18 @@ describe('statuses and lasting faults', () => {
       await suite.ask('convert', { payload: 1 });
       assert.deepEqual(sources(), Array(count).fill(['convert', 'INVALID_INPUT']));
     }
+  });
+
+  it('tell health nodes whether an in node delivers sound frames', async () => {
+    await suite.red.deploy(flow({ simAddresses: 8 }, inNode({ address: 8 }), inNode({ id: 'absent', address: 9 })));
+    const condition = (id) => suite.red.run(({ RED, require }, file, id) => require(file).reportingNodes().get(RED.nodes.getNode(id))(), conditions, id);
+    const blocking = async (id) => (await condition(id)).problems.filter((problem) => problem.blocking).map(({ code }) => code);
+    await suite.error('SENSOR_ABSENT');
+    await suite.red.inbox('out').next();
+    assert.deepEqual([await blocking('in'), await blocking('absent'), (await condition('in')).stream.state], [[], ['SENSOR_ABSENT'], 'streaming']);
+    await suite.red.send('in', { enabled: false });
+    await suite.status('in', ({ state }) => state === 'paused');
+    assert.deepEqual(await blocking('in'), ['paused']);
   });
 
   it('answer each request to a node with a bad property', async () => {

@@ -47,6 +47,16 @@ describe('faults of the host', () => {
     assert.deepEqual(suite.codes, ['LINK_LOST']);
   });
 
+  it('takes none of the ports that share a USB serial number', async () => {
+    const rig = await suite.rig('serial', [{}]);
+    const names = ['ttyACM0', 'ttyACM1'].map((name) => path.join(path.dirname(rig.bus.path), name));
+    for (const name of names) fs.symlinkSync(rig.bus.path, name);
+    setPorts([names[0], 'A1'], [names[1], 'a1']);
+    await suite.red.deploy(flow({ transport: 'serial', path: names[0], usbSerialNumber: 'A1' }, inNode()));
+    assert.match((await suite.error('LINK_UNAVAILABLE')).message, /Several ports.*by-path/);
+    assert.equal(await rig.run(({ bridge }) => bridge.served), 0);
+  });
+
   it('names the remedy when there is no udevadm', async () => {
     await suite.red.deploy(flow({ transport: 'serial', usbSerialNumber: 'A1' }, inNode()));
     assert.match((await suite.error('LINK_UNAVAILABLE')).message, /Install udev/);

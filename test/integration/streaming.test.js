@@ -83,7 +83,7 @@ describe('streaming in Node-RED', () => {
     await out.take(2);
     assert.ok(out.all[count].frame.missed >= 29);
     assertAccounted(framesIn(out));
-    await assert.rejects(suite.ask('in', { enabled: 'no' }), { code: 'INVALID_INPUT' });
+    for (const msg of [{ enabled: 'no' }, { Enabled: false }, { payload: '{"enabled":false}' }]) await assert.rejects(suite.ask('in', msg), { code: 'INVALID_INPUT' });
   });
 
   it('gives a Status node figures to use, and says that they are simulated', async () => {

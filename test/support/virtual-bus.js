@@ -10,6 +10,7 @@ const { BridgePort } = require('../../dist/src/simulator/port');
 const { monotonic } = require('../../dist/src/time');
 const { BridgeTransport } = require('../../dist/src/transport/bridge');
 const { I2cTransport } = require('../../dist/src/transport/i2c');
+const { coarsenTimers } = require('./rig/coarse-timers');
 
 function systemError(code) {
   return Object.assign(new Error(code), { code });
@@ -19,10 +20,13 @@ function systemError(code) {
 class VirtualBus {
   events = [];
   plugged = true;
+  /** An I2C line is held low, and for how long transfers have blocked on it. */
+  stuck = false;
+  blockedMs = 0;
   channels = new Map();
   jobs = 0;
 
-  constructor(clock, { transport = 'bridge', boards, bridge, latency = 1 }) {
+  constructor(clock, { transport = 'bridge', boards, bridge, latency = 1, coarse = false }) {
     this.clock = clock;
     this.wallClock = new WallClock();
     this.boards = boards.map((options) => new SimulatedBoard(options));
@@ -30,20 +34,35 @@ class VirtualBus {
     this.bridge = new SimulatedBridge(this.wire, bridge);
     this.engine = new Engine(async () => {
       if (!this.plugged) throw new SingleTactError('LINK_UNAVAILABLE', 'It is unplugged.');
-      return transport === 'i2c' ? new I2cTransport(this.adapter(), 'the adapter') : BridgeTransport.open(this.cable(latency), 'the bridge');
+      if (transport === 'i2c') return new I2cTransport(this.adapter(), 'the adapter');
+      if (transport === 'simulator') return BridgeTransport.open(this.cable(0, coarse), 'the simulator', coarse);
+      return BridgeTransport.open(coarse ? this.punctualCable(latency) : this.cable(latency), 'the bridge', coarse);
     }, (item) => {
       if (item.type) this.events.push({ ...item, at: clock.now });
       else this.channels.get(item.address)?.deliver(item);
     });
   }
 
-  cable(latency) {
+  /** Real replies come on time, whatever the host's timers do. */
+  punctualCable(latency) {
+    let emit;
+    return {
+      listen: (onData) => (emit = onData),
+      write: (request) => {
+        for (const { at, bytes } of this.bridge.receive(request, monotonic() + latency / 2)) this.clock.setTimeout(() => emit(bytes), Math.round(at + latency / 2 - monotonic()));
+      },
+      close: async () => undefined,
+    };
+  }
+
+  cable(latency, catchUp) {
     let port;
     return {
       listen: (onData, onEnd) => {
-        port = new BridgePort(this.bridge, onData, latency);
+        port = new BridgePort(this.bridge, onData, latency, catchUp);
         this.hangUp = () => onEnd('unplugged');
       },
+      now: () => port.now(),
       write: (bytes) => port.write(bytes),
       close: async () => port.close(),
     };
@@ -52,6 +71,10 @@ class VirtualBus {
   adapter() {
     const transfer = (act) => (address, count, bytes) => {
       if (!this.plugged) throw systemError('ENODEV');
+      if (this.stuck) {
+        this.blockedMs += 1000;
+        throw systemError('ETIMEDOUT');
+      }
       if (!act(address, count, bytes)) throw systemError('EREMOTEIO');
       return count;
     };
@@ -117,7 +140,19 @@ async function withFakeClock(test) {
 }
 
 function onVirtualBus(setup, test) {
-  return withFakeClock((clock) => test(new VirtualBus(clock, setup)));
+  return withFakeClock(async (clock) => {
+    const restore = setup.coarse ? coarsenTimers() : undefined;
+    const bus = new VirtualBus(clock, setup);
+    // A transfer that blocks moves the clock, and runs no timer.
+    const { now } = performance;
+    performance.now = () => now.call(performance) + bus.blockedMs;
+    try {
+      return await test(bus);
+    } finally {
+      performance.now = now;
+      restore?.();
+    }
+  });
 }
 
 module.exports = { onVirtualBus, withFakeClock };

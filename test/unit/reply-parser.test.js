@@ -26,9 +26,10 @@ function feed(parser, bytes, sizes) {
 }
 
 describe('the bridge protocol', () => {
-  it('encodes requests as they were captured', () => {
-    assert.equal(hex(encodeRead(8, 1, 128, 6)), exchanges[1].request);
-    assert.equal(hex(encodeWrite(8, 8, 10, Buffer.of(0, 200))), exchanges[8].request);
+  it('encodes requests as they were captured, but for the timeout byte, which is that of the vendor\'s library', () => {
+    const captured = (i) => exchanges[i].request.split(' ').with(5, '64').join(' ');
+    assert.equal(hex(encodeRead(8, 1, 128, 6)), captured(1));
+    assert.equal(hex(encodeWrite(8, 8, 10, Buffer.of(0, 200))), captured(8));
   });
 
   it('parses replies however they are cut, and whatever their data looks like', () => {

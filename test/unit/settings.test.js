@@ -92,7 +92,7 @@ describe('settings, under a fake clock', () => {
           board.load = () => 0;
           await bus.write(8, suggestion);
           board.load = () => fullScale;
-          const [, , raw] = await bus.run({ action: 'frame', address: 8 });
+          const { raw } = await bus.run({ action: 'frame', address: 8 });
           assert.ok(Math.abs(raw - 255 - 512) <= 2, `${raw - 255} counts at ${suggestion.scaling}`);
         })), 25));
 

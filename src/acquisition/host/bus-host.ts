@@ -1,6 +1,6 @@
 import { EventEmitter } from 'node:events';
 import { SingleTactError } from '../../errors';
-import type { BusConfig } from '../../options/bus';
+import { type BusConfig, describeBus } from '../../options/bus';
 import { type Settings, SHARED_ADDRESS } from '../../protocol/registers';
 import { FlashBudget } from '../../settings/flash-budget';
 import type { Progress } from '../../settings/scan';
@@ -8,10 +8,12 @@ import type { WriteRequest } from '../../settings/write';
 import { monotonic } from '../../time';
 import type { Frame, Sample } from '../frame';
 import { type Event, type Health, isEvent, type Item, type Job, QUEUE_LIMIT, toError } from '../messages';
-import { Channel, Cursor, type Listener } from './channel';
+import { type Channel, Cursor, type Listener } from './channel';
+import { Channels } from './channels';
 import { Jobs } from './jobs';
+import { Outages } from './outages';
 import { Supervisor } from './supervisor';
-import { WallClock } from './wall-clock';
+import { Users } from './users';
 
 export type LinkState = 'idle' | 'connecting' | 'connected' | 'down' | 'closed';
 
@@ -28,34 +30,43 @@ export class BusHost extends EventEmitter<{ state: [] }> {
   fault?: SingleTactError;
   health: Health = { errors: 0, depth: 0 };
 
-  private readonly clock = new WallClock();
-  private readonly channels = new Map<number, Channel>();
+  private readonly channels = new Channels();
   private readonly budget = new FlashBudget();
-  private readonly jobs = new Jobs((command) => this.supervisor.send(command));
-  private readonly supervisor: Supervisor;
+  private readonly jobs = new Jobs((command) => this.supervisor?.send(command));
+  private readonly users = new Users(() => this.letGo());
+  private readonly outages: Outages;
+  private watchers = 0;
+  private supervisor?: Supervisor;
+  private stopped = Promise.resolve();
 
-  constructor(readonly config: BusConfig, queueLimit = QUEUE_LIMIT) {
+  constructor(readonly config: BusConfig, private readonly queueLimit = QUEUE_LIMIT) {
     super();
     this.setMaxListeners(0);
-    this.supervisor = new Supervisor(config, {
-      started: () => {
-        this.supervisor.send({ type: 'open', config, queueLimit });
-        for (const address of this.listened) this.supervisor.send({ type: 'listen', address, on: true });
-      },
-      received: (batch) => this.receive(batch),
-      failed: (error) => this.linkFailed(error, true),
-    });
+    this.outages = new Outages(describeBus(config), () => this.reportOutage(), () => this.emit('state'));
   }
 
   get listened(): number[] {
-    return [...this.channels.values()].filter(({ listeners }) => listeners.size > 0).map(({ address }) => address);
+    return this.channels.listened;
   }
 
-  /** Takes the device. Until somebody needs the bus, it holds neither a port nor a process. */
-  start(): void {
-    if (this.state !== 'idle') return;
-    this.state = 'connecting';
-    this.supervisor.start();
+  /** Why the link cannot be relied on. That includes the moments in which one that keeps dropping is up. */
+  get trouble(): SingleTactError | undefined {
+    return this.outages.dropping ?? this.fault;
+  }
+
+  /** Takes the device until the function that it returns is called. While nobody needs the bus, it holds neither a port nor a process. */
+  hold(): () => void {
+    const leave = this.users.add();
+    if (this.state === 'idle') this.start();
+    return leave;
+  }
+
+  /** Keeps the state true while nothing is read, until the function that it returns is called once. */
+  watch(): () => void {
+    if (++this.watchers === 1) this.supervisor?.send({ type: 'watch', on: true });
+    return () => {
+      if (--this.watchers === 0) this.supervisor?.send({ type: 'watch', on: false });
+    };
   }
 
   cursor(address: number): Cursor {
@@ -66,16 +77,17 @@ export class BusHost extends EventEmitter<{ state: [] }> {
   listen(cursor: Cursor, listener: Listener): () => void {
     const { channel } = cursor;
     const { address, listeners } = channel;
-    this.start();
+    const leave = this.hold();
     listeners.set(cursor, listener);
-    if (listeners.size === 1) this.supervisor.send({ type: 'listen', address, on: true });
-    const fault = this.fault ?? channel.fault;
-    if (fault) listener.fault(fault);
+    if (listeners.size === 1) this.supervisor?.send({ type: 'listen', address, on: true });
+    if (this.fault) this.reportOutage();
+    else if (channel.fault) listener.fault(channel.fault);
     if (channel.warning) listener.warning?.(channel.warning);
     return () => {
+      leave();
       if (!listeners.delete(cursor) || listeners.size > 0) return;
       channel.fault = channel.warning = undefined;
-      this.supervisor.send({ type: 'listen', address, on: false });
+      this.supervisor?.send({ type: 'listen', address, on: false });
     };
   }
 
@@ -98,34 +110,62 @@ export class BusHost extends EventEmitter<{ state: [] }> {
   }
 
   close(): Promise<void> {
-    const stopped = this.supervisor.stop();
-    if (this.state !== 'closed') {
-      this.state = 'closed';
-      this.fault = new SingleTactError('LINK_UNAVAILABLE', 'The bus has been closed. Open it again to use it.');
-      this.jobs.linkFailed(new SingleTactError('LINK_LOST', 'The bus was closed before this request finished. If it was a write, read the settings to see what the board holds.'), true);
-      this.emit('state');
-    }
-    return stopped;
-  }
-
-  private submit<T>(lane: 'read' | 'settings', build: () => Job, { onProgress, signal }: JobOptions, finish: (result: unknown) => T): Promise<T> {
-    this.start();
-    if (this.fault) return Promise.reject(this.fault);
-    return new Promise((resolve, reject) => {
-      this.jobs.add(lane, { build, progress: onProgress, signal, settle: (result, error) => (error ? reject(error) : resolve(finish(result))) });
-    });
+    if (this.state !== 'closed') this.stop('closed', new SingleTactError('LINK_UNAVAILABLE', 'The bus has been closed. Open it again to use it.'));
+    return this.stopped;
   }
 
   channel(address: number): Channel {
-    const channel = this.channels.get(address) ?? new Channel(address, this.clock);
-    this.channels.set(address, channel);
-    return channel;
+    return this.channels.get(address);
+  }
+
+  private start(): void {
+    this.state = 'connecting';
+    const supervisor = new Supervisor(this.config, {
+      started: () => {
+        supervisor.send({ type: 'open', config: this.config, queueLimit: this.queueLimit });
+        supervisor.send({ type: 'watch', on: this.watchers > 0 });
+        for (const address of this.listened) supervisor.send({ type: 'listen', address, on: true });
+      },
+      received: (batch) => this.receive(batch),
+      failed: (error) => this.linkFailed(error, true),
+      wanted: () => this.letGo(),
+    });
+    this.supervisor = supervisor;
+    supervisor.start();
+  }
+
+  private stop(state: 'idle' | 'closed', fault?: SingleTactError): void {
+    this.stopped = Promise.all([this.stopped, this.supervisor?.stop()]).then(() => undefined);
+    this.supervisor = undefined;
+    this.state = state;
+    this.fault = fault;
+    this.outages.reset();
+    this.jobs.linkFailed(new SingleTactError('LINK_LOST', 'The bus was closed before this request finished. If it was a write, read the settings to see what the board holds.'), true);
+    this.emit('state');
+  }
+
+  /** The simulator is in nobody's way, and its boards' settings would go with its process. */
+  private letGo(): void {
+    if (!this.users.present && this.supervisor && this.config.transport !== 'simulator') this.stop('idle');
+  }
+
+  private submit<T>(lane: 'read' | 'settings', build: () => Job, { onProgress, signal }: JobOptions, finish: (result: unknown) => T): Promise<T> {
+    const leave = this.hold();
+    return new Promise((resolve, reject) => {
+      const settle = (result: unknown, error?: SingleTactError): void => {
+        leave();
+        if (error) reject(error);
+        else resolve(finish(result));
+      };
+      if (this.fault) settle(undefined, this.fault);
+      else this.jobs.add(lane, { build, progress: onProgress, signal, settle });
+    });
   }
 
   private receive(batch: Item[]): void {
-    this.clock.synchronise();
+    this.channels.clock.synchronise();
     for (const item of batch) {
-      if (this.state === 'closed') return;
+      if (!this.supervisor) return;
       if (isEvent(item)) this.handle(item);
       else this.channel(item.address).deliver(item);
     }
@@ -135,21 +175,12 @@ export class BusHost extends EventEmitter<{ state: [] }> {
     switch (event.type) {
       case 'link':
         return event.failure ? this.linkFailed(toError(event.failure), false) : this.linkOpened();
-      case 'fault': {
-        const channel = this.channel(event.address);
-        if (channel.listeners.size === 0 || channel.fault?.code === event.failure.code) return;
-        const fault = (channel.fault = toError(event.failure));
-        return channel.listeners.forEach((listener) => listener.fault(fault));
-      }
-      case 'warning': {
-        const channel = this.channel(event.address);
-        if (channel.listeners.size === 0 || channel.warning === event.text) return;
-        channel.warning = event.text;
-        return channel.listeners.forEach((listener) => listener.warning?.(event.text));
-      }
+      case 'fault':
+      case 'warning':
+        return this.channels.tell(event);
       case 'written':
         this.budget.spend(event.address, monotonic());
-        return this.markWritten(event.aliases);
+        return this.channels.markWritten(event.aliases);
       case 'health':
         this.health = { errors: event.errors, depth: event.depth };
         return;
@@ -158,11 +189,8 @@ export class BusHost extends EventEmitter<{ state: [] }> {
     }
   }
 
-  private markWritten(addresses: number[]): void {
-    for (const address of addresses) this.channel(address).writes++;
-  }
-
   private linkOpened(): void {
+    if (this.fault?.code === 'LINK_LOST' || this.outages.dropping) this.outages.ended();
     this.state = 'connected';
     this.fault = undefined;
     this.jobs.linkOpened();
@@ -171,13 +199,18 @@ export class BusHost extends EventEmitter<{ state: [] }> {
 
   private linkFailed(error: SingleTactError, processGone: boolean): void {
     const { running } = this.jobs;
-    if (processGone && running?.action === 'write') this.markWritten([running.address, running.changes?.address ?? SHARED_ADDRESS, SHARED_ADDRESS]);
+    if (processGone && running?.action === 'write') this.channels.markWritten([running.address, running.changes?.address ?? SHARED_ADDRESS, SHARED_ADDRESS]);
     const first = this.state !== 'down';
     this.state = 'down';
     // A link that was lost stays lost, although each attempt to reopen it finds it unavailable.
     if (first || this.fault?.code !== 'LINK_LOST') this.fault = error;
     this.jobs.linkFailed(error, processGone);
-    if (first) for (const { listeners } of this.channels.values()) listeners.forEach((listener) => listener.fault(error));
+    if (first) this.outages.began();
     this.emit('state');
+  }
+
+  private reportOutage(): void {
+    const { fault } = this;
+    for (const listener of this.channels.listeners) if (fault && this.outages.isNewsTo(listener)) listener.fault(fault);
   }
 }

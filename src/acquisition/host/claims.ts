@@ -1,16 +1,11 @@
-import { realpathSync } from 'node:fs';
 import { SingleTactError } from '../../errors';
 import { type BusConfig, describeBus } from '../../options/bus';
+import { realPath } from '../../transport/discovery';
 
-const claims = new Set<BusConfig>();
+/** Asks a holder to let go. If it will, the promise resolves once the device is free. */
+export type Vacate = () => Promise<void> | undefined;
 
-function realPath(path: string): string {
-  try {
-    return realpathSync(path);
-  } catch {
-    return path;
-  }
-}
+const claims = new Set<{ config: BusConfig; vacate: Vacate }>();
 
 /** The device's name, which a simulator lacks. Links are followed at each comparison, since they change when it is plugged in. */
 function deviceOf(config: BusConfig): string | undefined {
@@ -19,13 +14,23 @@ function deviceOf(config: BusConfig): string | undefined {
   return config.usbSerialNumber ? `usb ${config.usbSerialNumber.toLowerCase()}` : realPath(config.path as string);
 }
 
-/** Two pollers on one device would spoil each other's reads. Returns the function that gives the device up again. */
-export function claim(config: BusConfig): () => void {
+function holderOf(config: BusConfig): { vacate: Vacate } | undefined {
   const device = deviceOf(config);
-  if (device !== undefined && [...claims].some((other) => deviceOf(other) === device)) {
+  return device === undefined ? undefined : [...claims].find((other) => deviceOf(other.config) === device);
+}
+
+/** Takes the device from a bus that no longer needs it. Undefined if there is nothing to wait for. */
+export function vacated(config: BusConfig): Promise<void> | undefined {
+  return holderOf(config)?.vacate();
+}
+
+/** Two pollers on one device would spoil each other's reads. Returns the function that gives the device up again. */
+export function claim(config: BusConfig, vacate: Vacate): () => void {
+  if (holderOf(config)) {
     throw new SingleTactError('INVALID_CONFIG', `${describeBus(config)} is already in use by another SingleTact bus. `
       + 'Let all nodes share one bus node, and delete the other.');
   }
-  claims.add(config);
-  return () => claims.delete(config);
+  const entry = { config, vacate };
+  claims.add(entry);
+  return () => claims.delete(entry);
 }

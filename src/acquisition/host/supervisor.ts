@@ -1,9 +1,9 @@
 import { SingleTactError, withCode } from '../../errors';
 import { type BusConfig, describeBus } from '../../options/bus';
 import { monotonic } from '../../time';
-import { claim } from './claims';
+import { claim, vacated } from './claims';
 import type { Command, Item } from '../messages';
-import { WorkerProcess } from './worker-process';
+import { HUNG, WorkerProcess } from './worker-process';
 
 const FIRST_RETRY_MS = 200;
 const LAST_RETRY_MS = 5000;
@@ -13,9 +13,11 @@ export interface Supervised {
   started(): void;
   received(batch: Item[]): void;
   failed(error: SingleTactError): void;
+  /** Another bus wants the device. An owner that has no use for it stops the supervisor. */
+  wanted(): void;
 }
 
-/** Keeps an acquisition process running for a bus, as the only one on its device. */
+/** Keeps an acquisition process running for a bus, as the only one on its device. It is single-use. */
 export class Supervisor {
   private worker?: WorkerProcess;
   private release?: () => void;
@@ -27,8 +29,13 @@ export class Supervisor {
 
   start(): void {
     if (this.worker || this.retry || this.stopping) return;
+    const freed = this.release ? undefined : vacated(this.config);
+    if (freed) return void freed.then(() => this.start());
     try {
-      this.release ??= claim(this.config);
+      this.release ??= claim(this.config, () => {
+        this.owner.wanted();
+        return this.stopping;
+      });
       this.worker = new WorkerProcess((batch) => {
         if (!this.stopping) this.owner.received(batch);
       });
@@ -40,8 +47,9 @@ export class Supervisor {
       this.worker = undefined;
       if (monotonic() - startedAt > LAST_RETRY_MS) this.delay = FIRST_RETRY_MS;
       if (this.stopping) return;
+      const advice = how === HUNG ? 'check the device and its driver, and that the machine is not overloaded' : 'look in the log, and check that the machine has memory to spare';
       this.startLater(new SingleTactError('LINK_LOST', `The process that polls ${describeBus(this.config)} ended (${how}), and is being started again. `
-        + 'If this repeats, look in the log, and check that the machine has memory to spare.'));
+        + `If this repeats, ${advice}.`));
     });
     this.owner.started();
   }

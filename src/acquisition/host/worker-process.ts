@@ -2,6 +2,8 @@ import { type ChildProcess, fork } from 'node:child_process';
 import { join } from 'node:path';
 import { ACK_EVERY, type Command, fromWire, type Item, type WireItem } from '../messages';
 
+export const HUNG = 'it hung';
+
 const KILL_AFTER_MS = 500;
 const GIVE_UP_AFTER_MS = 3000;
 /** The process reports twice a second. Silence is counted in ticks, so a stall of this process is not held against it. */
@@ -29,7 +31,7 @@ export class WorkerProcess {
     });
     const watchdog = setInterval(() => --this.ticksLeft === 0 && this.child.kill('SIGKILL'), TICK_MS);
     this.ended = new Promise<string>((resolve) => {
-      this.child.on('exit', (code, signal) => resolve(this.ticksLeft <= 0 ? 'it hung' : signal ?? `exit code ${code}`));
+      this.child.on('exit', (code, signal) => resolve(this.ticksLeft <= 0 ? HUNG : signal ?? `exit code ${code}`));
       this.child.on('error', (error) => this.child.pid === undefined && resolve(error.message));
     }).finally(() => clearInterval(watchdog));
   }

@@ -8,6 +8,7 @@ import { writeSettings } from '../../settings/write';
 import type { Transport } from '../../transport/transport';
 import type { Sample } from '../frame';
 import { type Item, type Job, toFailure } from '../messages';
+import { startHeartbeat } from './heartbeat';
 import { Link } from './link';
 import { Poller } from './poller';
 import { RequestedReads } from './requested-reads';
@@ -16,16 +17,21 @@ const HEALTH_MS = 500;
 
 /** Everything that talks to one bus. It lives in the acquisition process, and ends with it. */
 export class Engine {
+  /** Somebody needs to know that the link is alive, even while nothing is read. */
+  watched = false;
+
   private readonly link = new Link();
   private readonly reader = new BoardReader(this.link);
   private readonly census = new Census(this.reader);
   private readonly reads = new RequestedReads((address) => this.readFrame(address), () => this.poller?.probesAreCostly ?? false);
   private readonly listened = new Set<number>();
+  private jobs = 0;
   private poller?: Poller;
   private writing?: { aliases: number[]; done: Promise<unknown> };
 
   constructor(open: () => Promise<Transport>, private readonly emit: (item: Item) => void) {
     setInterval(() => this.reportHealth(), HEALTH_MS);
+    startHeartbeat(this.link, () => this.watched && this.jobs === 0 && this.listened.size === 0);
     void this.link.run(open, (state) => {
       this.poller?.stop();
       this.poller = undefined;
@@ -44,12 +50,14 @@ export class Engine {
   }
 
   async run(id: number, job: Job): Promise<void> {
+    this.jobs++;
     try {
       const result = await this.perform(job, (done, total) => this.emit({ type: 'progress', id, done, total }));
       this.emit({ type: 'done', id, result });
     } catch (error) {
       this.emit({ type: 'done', id, failure: toFailure(withCode(error, 'LINK_LOST')) });
     }
+    this.jobs--;
   }
 
   private reportHealth(): void {

@@ -22,6 +22,9 @@ process.on('message', (command: Command) => {
     case 'listen':
       engine?.listen(command.address, command.on);
       break;
+    case 'watch':
+      if (engine) engine.watched = command.on;
+      break;
     case 'job':
       void engine?.run(command.id, command.job);
       break;

@@ -53,6 +53,15 @@ export class PolledSensor {
     if (rate && !this.stuck) this.due = Math.max(this.notBefore, this.readAt) + MARGIN / rate;
   }
 
+  /**
+   * Sets when the next read is due. Where replies set the pace, a read that is late is made up for. That puts a second
+   * request in flight on a link that is too slow for one at a time.
+   */
+  asked(now: number, interval: number, makeUp: boolean): void {
+    const late = makeUp && this.phase === 'live' ? Math.min(Math.max(0, now - this.due), interval) : 0;
+    this.due = now + interval - late;
+  }
+
   answered(): void {
     this.misses = 0;
   }

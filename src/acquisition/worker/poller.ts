@@ -2,7 +2,6 @@ import { SingleTactError } from '../../errors';
 import { calibrationWarning, decodeFrame, DELIMITER_LOCATION, FRAME_LENGTH, FRAME_LOCATION, SHARED_ADDRESS } from '../../protocol/registers';
 import { absentError } from '../../settings/board-reader';
 import { type Census, sharedError } from '../../settings/census';
-import { monotonic } from '../../time';
 import type { ReadFault, Transport } from '../../transport/transport';
 import { type Item, toFailure } from '../messages';
 import { PolledSensor } from './polled-sensor';
@@ -12,6 +11,9 @@ const PROBE_MS = 400;
 const PROBE_SPACING_MS = 1400;
 /** While that spacing allows, every absent address is probed this often. */
 const PROBE_ROUND_MS = 3500;
+
+/** How late a coarse timer can be. */
+const TICK_MS = 16;
 
 /** Polls the addresses that somebody listens to, on one connection, and passes on each new frame once. */
 export class Poller {
@@ -37,7 +39,7 @@ export class Poller {
     else if (!this.sensors.has(address)) this.sensors.set(address, new PolledSensor(address));
     this.countLive();
     // Addresses that are announced together are all greeted before the first is polled.
-    this.wakeAt(monotonic());
+    this.wakeAt(this.transport.now());
   }
 
   /** Leaves these addresses alone while a board is written. Those held before are greeted anew. */
@@ -69,20 +71,25 @@ export class Poller {
 
   private pump(): void {
     while (!this.stopped && this.inFlight < this.transport.depth) {
-      const now = monotonic();
-      let next: PolledSensor | undefined;
-      let soonest = Infinity;
-      for (const sensor of this.sensors.values()) {
-        soonest = Math.min(soonest, this.dueOf(sensor));
-        // Timers count whole milliseconds, so half of one early is on time.
-        if (soonest <= now + 0.5) {
-          next = sensor;
-          break;
-        }
-      }
-      if (!next) return this.wakeAt(soonest);
+      const now = this.transport.now();
+      // Timers count whole milliseconds, so half of one early is on time.
+      let next = this.firstDueBy(now + 0.5);
+      // With no reply to come, only a timer would bring the next read, and too late. So it goes now.
+      if (!next && this.transport.pacedByReplies && this.inFlight === 0) next = this.firstDueBy(now + TICK_MS);
+      if (!next) return this.wakeAt(this.soonestDue());
       void this.serve(next, now);
     }
+  }
+
+  private firstDueBy(time: number): PolledSensor | undefined {
+    for (const sensor of this.sensors.values()) if (this.dueOf(sensor) <= time) return sensor;
+    return undefined;
+  }
+
+  private soonestDue(): number {
+    let soonest = Infinity;
+    for (const sensor of this.sensors.values()) soonest = Math.min(soonest, this.dueOf(sensor));
+    return soonest;
   }
 
   private wakeAt(time: number): void {
@@ -92,13 +99,13 @@ export class Poller {
     this.timer = setTimeout(() => {
       this.timerAt = Infinity;
       this.pump();
-    }, Math.max(1, Math.round(time - monotonic())));
+    }, Math.max(1, Math.round(time - this.transport.now())));
   }
 
   private async serve(sensor: PolledSensor, now: number): Promise<void> {
     this.sensors.delete(sensor.address);
     this.sensors.set(sensor.address, sensor);
-    sensor.due = now + (sensor.phase === 'absent' ? PROBE_MS : sensor.pollInterval);
+    sensor.asked(now, sensor.phase === 'absent' ? PROBE_MS : sensor.pollInterval, this.transport.pacedByReplies);
     if (sensor.phase === 'absent') this.spaceProbes(now);
     sensor.inFlight++;
     this.inFlight++;
@@ -160,7 +167,7 @@ export class Poller {
   }
 
   private noData(sensor: PolledSensor, fault: ReadFault, askedAt: number): void {
-    const now = monotonic();
+    const now = this.transport.now();
     if (sensor.phase === 'absent') return;
     if (fault !== 'absent') return this.nothingNew(sensor);
     if (!sensor.unanswered(askedAt, now)) return;
@@ -173,7 +180,7 @@ export class Poller {
   }
 
   private nothingNew(sensor: PolledSensor): void {
-    if (!sensor.gaveNothing(monotonic())) return;
+    if (!sensor.gaveNothing(this.transport.now())) return;
     this.report(sensor.address, new SingleTactError('SENSOR_ABSENT', `Address ${sensor.address} gives no new, valid frames. `
       + 'Check that the device there is a SingleTact board, check its wiring and pull-ups, and switch it off and on.'));
   }

@@ -11,6 +11,21 @@ const EREMOTEIO = 121;
 /** USB adds 1 ms to each round trip. The lateness of this process's timers supplies the other half, on average. */
 const USB_MS = 0.5;
 
+/** Answers each read 1 ms after it came, with no UART or wire to wait for, as a USB sensor may. */
+function serveQuickly({ wire }, stream) {
+  stream.on('error', () => undefined).on('data', (bytes) => {
+    const now = monotonic();
+    for (let at = bytes.indexOf(0xff); at >= 0 && at + 15 <= bytes.length; at = bytes.indexOf(0xff, at + 15)) {
+      const [address, , id, , location, count] = bytes.subarray(at + 4);
+      wire.write(address, Buffer.of(1, location, count), now);
+      const reply = Buffer.from([0xaa, 0xaa, 0xaa, 0xaa, address, 0, id, 0, 0, 0, 0, count, ...wire.read(address, count, now), 0xfe, 0xfe, 0xfe, 0xfe]);
+      reply.writeUInt32BE(Math.floor(now * 10) % 2 ** 32, 7);
+      const send = () => (monotonic() < now + 1 ? setImmediate(send) : stream.write(reply));
+      send();
+    }
+  });
+}
+
 function serveBridge(rig, stream) {
   const port = new BridgePort(rig.bridge, (bytes) => {
     rig.onReply?.(bytes);
@@ -41,7 +56,7 @@ async function listen(where, serve) {
 async function serial(rig) {
   const { master, slave, pty } = require('node-pty').native.open(80, 24);
   const stream = new tty.ReadStream(master);
-  serveBridge(rig, stream);
+  (rig.quick ? serveQuickly : serveBridge)(rig, stream);
   fs.symlinkSync(pty, rig.bus.path);
   return () => {
     fs.rmSync(rig.bus.path);
@@ -62,9 +77,12 @@ async function i2c(rig) {
     socket.write(Buffer.of(errno[rig.openError] ?? 0));
     socket.on('data', (request) => {
       const [kind, address, count] = request;
+      if (kind === 0x61) return socket.write(Buffer.of(rig.kernelOwned.includes(address) ? errno.EBUSY : 0));
+      if (rig.stuck) return setTimeout(() => socket.write(Buffer.of(errno.ETIMEDOUT)), 1000);
+      if (address === 0) rig.generalCalls++;
       const now = monotonic();
       const answer = kind === 0x72 ? rig.wire.read(address, count, now) : rig.wire.write(address, request.subarray(3), now) && [];
-      socket.write(Buffer.from(answer ? [0, ...answer] : [EREMOTEIO]));
+      return socket.write(Buffer.from(answer ? [0, ...answer] : [EREMOTEIO]));
     });
   });
   return unplug;

@@ -3,6 +3,7 @@
  * simulated boards over the socket $SINGLETACT_I2C_DIR/i2c-N, and takes as long as it would at 100 kHz.
  *
  * Request: 'r' or 'w', address, count, and for 'w' the bytes. Reply: an errno, and for a good 'r' the bytes.
+ * 'a' asks whether an address may be chosen. Until one is, a descriptor is aimed at 0, as in the kernel.
  */
 #define _GNU_SOURCE
 #include <dlfcn.h>
@@ -51,6 +52,7 @@ static int open_device(const char *directory, const char *name) {
   snprintf(address.sun_path, sizeof address.sun_path, "%s/%s", directory, name);
   if (fd < MAX_FD && connect(fd, (struct sockaddr *)&address, sizeof address) == 0 && receive(fd, &error, 1) && !error && fstat(fd, &status) == 0) {
     devices[fd].inode = status.st_ino;
+    devices[fd].address = 0;
     prctl(PR_SET_TIMERSLACK, 1);
     return fd;
   }
@@ -93,7 +95,11 @@ int ioctl(int fd, unsigned long request, ...) {
   va_end(rest);
   if (!is_device(fd)) return REAL(ioctl)(fd, request, argument);
   if (request != I2C_SLAVE) return errno = ENOTTY, -1;
-  devices[fd].address = (unsigned long)argument;
+  unsigned char choice[3] = { 'a', (unsigned long)argument, 0 };
+  unsigned char error = ENODEV;
+  if (send(fd, choice, sizeof choice, MSG_NOSIGNAL) == sizeof choice) receive(fd, &error, 1);
+  if (error) return errno = error, -1;
+  devices[fd].address = choice[1];
   return 0;
 }
 

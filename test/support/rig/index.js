@@ -16,6 +16,11 @@ function i2cEnvironment() {
   return standIn;
 }
 
+/** The environment in which acquisition processes imitate Windows, in the ways that as-windows.js names. */
+function asWindows(...ways) {
+  return { NODE_OPTIONS: `--require ${JSON.stringify(path.join(__dirname, 'as-windows.js'))}`, IMITATE: ways.join() };
+}
+
 /**
  * Simulated boards behind a pseudo-terminal, a TCP port or the stand-in /dev/i2c-1. `rig.bus` holds the properties
  * that reach them, and `rig.run(({ boards, wire, bridge, plug, unplug }) => …)` runs a function beside them.
@@ -38,4 +43,4 @@ async function startRig(transport, boards, { bridge, plugged = true } = {}) {
   };
 }
 
-module.exports = { startRig, i2cEnvironment };
+module.exports = { startRig, i2cEnvironment, asWindows };

@@ -13,9 +13,14 @@ let unplug;
 
 const rig = {
   bus: setup.bus,
+  quick: setup.bridge?.quick,
   boards,
   wire,
   monotonic,
+  /** On I2C: the addresses that kernel drivers own, whether SCL is held low, and how many transfers went to address 0. */
+  kernelOwned: [],
+  stuck: false,
+  generalCalls: 0,
   bridge: new SimulatedBridge(wire, setup.bridge),
   async plug() {
     unplug = await cables[rig.bus.transport](rig);
