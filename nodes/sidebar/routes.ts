@@ -11,9 +11,10 @@ import type { BusView } from './bus-view';
 const HTTP_STATUS: Partial<Record<ErrorCode, number>> = { INVALID_INPUT: 400, INVALID_CONFIG: 400, BUSY: 429, LINK_UNAVAILABLE: 503, LINK_LOST: 503 };
 
 /** Another site can make a browser post a form here, but not JSON. */
-function bodyOf(request: Request): Record<string, unknown> {
+function bodyOf<Key extends string>(request: Request, ...keys: Key[]): Partial<Record<Key, unknown>> {
   if (!request.is('application/json') || !isRecord(request.body)) throw input.error('The request has no JSON body. Send an object as application/json.');
-  return request.body;
+  if (keys.length === 0 && Object.keys(request.body).length > 0) throw input.error('This request takes no options. Send {}.');
+  return input.record('the body', request.body, keys);
 }
 
 /** The editor's routes. Whatever can change a board or cost a stream its frames needs the write permission. */
@@ -46,9 +47,9 @@ export function addRoutes(RED: NodeAPI, views: Map<string, BusView>): void {
   route('get', 'buses/:id/boards/:address', (request) => viewOf(request).readSettings(addressOf(request)));
   route('post', 'buses/:id/scan', (request) => bodyOf(request) && viewOf(request).scan());
   route('post', 'buses/:id/boards/:address/tare', (request) =>
-    viewOf(request).tare(addressOf(request), { allowLoaded: bodyOf(request).allowLoaded as boolean }));
+    viewOf(request).tare(addressOf(request), { allowLoaded: bodyOf(request, 'allowLoaded').allowLoaded as boolean }));
   route('post', 'buses/:id/boards/:address', (request) => {
-    const { changes, allowLoaded } = bodyOf(request);
+    const { changes, allowLoaded } = bodyOf(request, 'changes', 'allowLoaded');
     return viewOf(request).write(addressOf(request), changes as SettingsChanges, { allowLoaded: allowLoaded as boolean });
   });
 }

@@ -51,6 +51,17 @@ describe('singletact-config', () => {
     });
   }
 
+  it('writes what text asks for, not the node\'s own value, and says what may undo a write', async () => {
+    const rig = await suite.rig('i2c', [{ address: 8 }]);
+    await suite.red.deploy(flow(rig.bus, configNode({ scaling: 200 })));
+    assert.equal((await write('{"scaling":150}')).scaling, 150);
+    await assert.rejects(write('160'), { code: 'INVALID_INPUT' });
+    assert.doesNotMatch(suite.red.log, /\[warn\]/);
+    await write({ scaling: 99, referenceGain: 2 });
+    await suite.status('config', ({ text }) => text === 'see warning');
+    assert.match(suite.red.log, /sets the reference gain itself.*resets a scaling under 100/s);
+  });
+
   it('tares under load only when allowed, and flags the first frame after it', async () => {
     const rig = await suite.rig('serial', [{ address: 8 }]);
     await rig.run(({ boards }) => void (boards[0].load = () => 100));

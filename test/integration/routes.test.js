@@ -44,6 +44,8 @@ describe('the editor\'s routes, under adminAuth and another httpAdminRoot', () =
     assert.equal(await codeOf('buses/bus/boards/9/tare', {}), 'SENSOR_LOADED');
     assert.equal(await codeOf('buses/bus/boards/4/tare', {}), 'SHARED_ADDRESS');
     assert.equal(await codeOf('buses/bus/boards/8', {}), 'INVALID_INPUT');
+    assert.equal(await codeOf('buses/bus/boards/8/tare', { address: 9 }), 'INVALID_INPUT');
+    assert.equal(await codeOf('buses/bus/scan', { from: 9 }), 'INVALID_INPUT');
     assert.equal((await call('admin', 'buses/none/scan', {})).status, 404);
     const form = await fetch(`${suite.red.url}/singletact/buses/bus/boards/8/tare`, { method: 'POST', headers: headers.admin, body: new URLSearchParams({ a: 'b' }) });
     assert.equal(form.status, 400);

@@ -1,6 +1,6 @@
 import { errnoOf, messageOf } from '../../../src/errors';
 import type { Settings } from '../../../src/protocol/registers';
-import { parseChanges } from '../../../src/settings/changes';
+import { caveatsOf, parseChanges } from '../../../src/settings/changes';
 import { busPath, request } from '../../shared/editor/client';
 import type { BusSummary } from '../api';
 import { confirmed } from './confirm';
@@ -76,8 +76,8 @@ export class BoardPanel {
 
   private change(name: 'address' | 'scaling'): Promise<string> {
     const changes = parseChanges({ [name]: this.box.find(`[name="${name}"]`).val() });
-    const after = name === 'address' ? ' Nodes that use the old address will need the new one.' : '';
-    return this.write(`Set the ${name} of ${this.subject} to ${changes[name]}? ${ZEROES}${after}`, 'Write', '', { changes }, `The ${name} is now ${changes[name]}.`);
+    const after = name === 'address' ? ['Nodes that use the old address will need the new one.'] : caveatsOf(changes);
+    return this.write([`Set the ${name} of ${this.subject} to ${changes[name]}?`, ZEROES, ...after].join(' '), 'Write', '', { changes }, `The ${name} is now ${changes[name]}.`);
   }
 
   private async write(question: string, action: string, route: string, body: { changes?: { address?: number } }, success: string): Promise<string> {
