@@ -15,6 +15,8 @@ const ADDED = ['id', 'total', 'stored', 'topic'];
 
 /** A result, checked and ready for the database. */
 export interface Entry extends Source {
+  /** The id that it says it was stored under. It is then the same result, whatever a flow has added to it since. */
+  id?: number;
   start: number;
   verdict: Verdict;
   reason?: string;

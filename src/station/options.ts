@@ -6,6 +6,7 @@ export type Action = (typeof ACTIONS)[number];
 /** Escaped, the longest name still fits a file name of 255 bytes. */
 const NAME_LIMIT = 64;
 const ROOT_LIMIT = 200;
+export const RETENTION_RULE = { min: 1 };
 
 export interface Retention {
   keepDays: number;
@@ -33,8 +34,8 @@ export function parseStationOptions(given: Record<string, unknown>): StationOpti
   return {
     name: parseStationName(given.name),
     folder: property.optionalText('folder', given.folder),
-    keepDays: property.optionalNumber('keepDays', given.keepDays, { min: 1 }) ?? 365,
-    maxMegabytes: property.optionalNumber('maxMegabytes', given.maxMegabytes, { min: 1 }) ?? 1024,
+    keepDays: property.optionalNumber('keepDays', given.keepDays, RETENTION_RULE) ?? 365,
+    maxMegabytes: property.optionalNumber('maxMegabytes', given.maxMegabytes, RETENTION_RULE) ?? 1024,
   };
 }
 

@@ -45,6 +45,10 @@ function insert(db: Connection, entry: Entry, sensor: Sensor): number {
   return id;
 }
 
+function idOf(db: Connection, { id, start, result }: Entry, sensor: Sensor): number | undefined {
+  return db.value('SELECT id FROM results INDEXED BY results_start WHERE start = ? AND (id = ? OR sensor = ? AND result = ?)', start, id, sensor.name, result);
+}
+
 /** All or nothing. A result that is there already keeps its id and is not counted again, so a write can be repeated. */
 export function write(db: Connection, changes: Change[]): Written[] {
   return db.transaction(() => {
@@ -55,7 +59,7 @@ export function write(db: Connection, changes: Change[]): Written[] {
         return { counts };
       }
       const sensor = sensorOf(db, change);
-      const known = db.value<number>('SELECT id FROM results INDEXED BY results_start WHERE start = ? AND sensor = ? AND result = ?', change.start, sensor.name, change.result);
+      const known = idOf(db, change, sensor);
       if (known !== undefined) return { counts, sensor, id: known };
       counts = { ...counts, [change.verdict]: counts[change.verdict] + 1 };
       return { counts, sensor, id: insert(db, change, sensor) };

@@ -1,0 +1,46 @@
+import { fromJson, input, isRecord } from '../../src/options/fields';
+import { type Counts, readResult } from '../../src/station/entry';
+import { readFilter, readId, readPage } from '../../src/station/filter';
+import type { Action } from '../../src/station/options';
+import type { Station } from '../../src/station/station';
+import type { Message } from '../shared/node';
+
+export interface Outcome {
+  payload: unknown;
+  /** As they stood right after a change. */
+  counts?: Counts;
+  /** For the status. */
+  text: string;
+}
+
+type Perform = (station: Station, msg: Message, name: string) => Promise<Outcome>;
+
+export const PERFORM: Record<Action, Perform> = {
+  async store(station, { payload, topic }) {
+    const { result, entry } = readResult(payload, topic);
+    const { id, counts } = await station.change(entry);
+    return id === undefined ? { payload: { ...result, stored: false }, counts, text: 'not stored' } : { payload: { ...result, id }, counts, text: `stored ${id}` };
+  },
+  async find(station, { payload }) {
+    const results = await station.query('find', readPage(payload));
+    return { payload: results, text: `${results.length} found` };
+  },
+  async get(station, { payload }) {
+    const id = readId(payload);
+    return { payload: await station.query('get', id), text: `got ${id}` };
+  },
+  async stats(station, { payload }) {
+    const statistics = await station.query('stats', readFilter(payload));
+    return { payload: statistics, text: `${statistics.ok + statistics.nok + statistics.unknown} counted` };
+  },
+  async export(station, { payload }, name) {
+    const lines = await station.query('export', { filter: readFilter(payload), station: name });
+    return { payload: lines.join(''), text: `${lines.length - 1} exported` };
+  },
+  async reset(station, { payload }) {
+    const given = fromJson(payload);
+    if (isRecord(given) && Object.keys(given).length > 0) throw input.error("reset starts all of a station's counts again, and takes no filter or result. Send it without one.");
+    const { counts } = await station.change('reset');
+    return { payload, counts, text: 'reset' };
+  },
+};
