@@ -39,7 +39,7 @@ export class BusView {
       name: name || describeBus(host.config),
       state: host.state,
       simulated,
-      failure: host.fault && toFailure(host.fault),
+      failure: host.trouble && toFailure(host.trouble),
       errors: host.health.errors,
       unpipelined: host.config.transport !== 'i2c' && host.health.depth === 1,
       sensors,
