@@ -18,6 +18,6 @@ void loop() {
   session::serve();
   // A request gets one short step between two rounds of the boards, so that none of them waits a whole frame.
   const bool roundIsOver = poller::pollNext();
-  if (roundIsOver) jobs::step();
+  if (roundIsOver || jobs::isOverdue()) jobs::step();
   frames::sendIfDue();
 }

@@ -70,6 +70,7 @@ i2c::Result write(uint8_t address, uint8_t location, const uint8_t *data, uint8_
 }
 
 i2c::Result probe(uint8_t address) {
+  if (!isAllowed(address)) return i2c::ABSENT;
   uint8_t bytes[FRAME_LENGTH];
   return i2c::read(address, bytes, FRAME_LENGTH);
 }

@@ -1,6 +1,5 @@
 #include "jobs.h"
 
-#include "addresses.h"
 #include "board.h"
 
 namespace jobs {
@@ -8,14 +7,16 @@ namespace jobs {
 // At 100 kHz a step takes up to 1.7 ms.
 constexpr uint8_t SLOW_READ_STEP = 6;
 constexpr uint8_t FAST_READ_STEP = 16;
-constexpr uint8_t SCAN_STEP = 8;
+constexpr uint8_t SCAN_LENGTH = 8;
+// A round that takes longer is losing frames anyway.
+constexpr uint8_t MOST_MS_BETWEEN_STEPS = 10;
 
 static packet::Request job;
 static bool busy;
 // Bytes read, or addresses tried.
 static uint8_t progress;
 static uint8_t data[board::MAX_READ];
-static Addresses found;
+static uint8_t steppedAt;
 
 static struct {
   bool stands;
@@ -27,18 +28,18 @@ static bool makesSense(const packet::Request &request) {
   switch (request.type) {
     case packet::READ: return request.length == 3 && request.body[2] >= 1 && request.body[2] <= board::MAX_READ;
     case packet::WRITE: return request.length > 2 && request.length <= 2 + board::MAX_WRITE;
-    case packet::SCAN: return request.length == 0;
+    case packet::SCAN: return request.length == 1;
     default: return false;
   }
 }
 
 void start(const packet::Request &request) {
   if (!makesSense(request)) return;
-  if (request.type != packet::WRITE) forgetLastWrite();
   job = request;
   busy = true;
   progress = 0;
-  found.clear();
+  data[0] = 0;
+  steppedAt = millis();
 }
 
 bool isBusy() {
@@ -77,14 +78,20 @@ static void stepWrite() {
   finish(lastWrite.result, nullptr, 0);
 }
 
+// A bit for each of eight addresses. A device that answers takes as long as all the others, so it ends the step.
 static void stepScan() {
-  for (uint8_t i = 0; i < SCAN_STEP; i++) {
-    const uint8_t address = board::FIRST_ADDRESS + progress++;
-    if (address > board::LAST_ADDRESS) return finish(i2c::DONE, found.bits, sizeof found.bits);
-    const i2c::Result result = board::probe(address);
-    if (result == i2c::STUCK) return finish(result, nullptr, 0);
-    if (result != i2c::ABSENT) return found.add(address);
+  i2c::Result result = i2c::ABSENT;
+  while (result == i2c::ABSENT && progress < SCAN_LENGTH) {
+    result = board::probe(job.body[0] + progress);
+    if (result != i2c::ABSENT) bitSet(data[0], progress);
+    progress++;
   }
+  if (result == i2c::STUCK) finish(result, nullptr, 0);
+  else if (progress == SCAN_LENGTH) finish(i2c::DONE, data, 1);
+}
+
+bool isOverdue() {
+  return busy && uint8_t(millis() - steppedAt) >= MOST_MS_BETWEEN_STEPS;
 }
 
 void step() {
@@ -92,6 +99,7 @@ void step() {
   if (job.type == packet::READ) stepRead();
   else if (job.type == packet::WRITE) stepWrite();
   else stepScan();
+  steppedAt = millis();
 }
 
 }

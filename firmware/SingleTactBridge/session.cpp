@@ -74,7 +74,7 @@ void serve() {
   // It has to be asked more often than micros() wraps, also while nothing is stamped.
   if (!active) ticks::now();
   // Further requests wait in Serial's buffer. A few bytes at a time keep the boards from waiting.
-  for (uint8_t i = 0; i < 8 && !jobs::isBusy() && Serial.available() > 0; i++) {
+  for (uint8_t i = 0; i < 12 && !jobs::isBusy() && Serial.available() > 0; i++) {
     const uint8_t value = Serial.read();
     takeAsStock(value);
     takeAsPacket(value);
