@@ -1,0 +1,79 @@
+const assert = require('node:assert/strict');
+const { flow } = require('../support/node-red');
+const { inNode, useNodeRed } = require('../support/suite');
+
+const MEMBERS = [[0, 0], [100, 0], [100, 100], [0, 100]].map(([x, y], i) => ({ topic: `singletact/${8 + i}`, x, y }));
+const convert = { id: 'convert', type: 'singletact-convert', fsr: 10, to: 'sum' };
+const combine = (properties) => ({ id: 'sum', type: 'singletact-combine', members: MEMBERS, to: ['sums', 'monitor'], ...properties });
+/** A busy machine may lose a few frames, which is not what these tests are about. */
+const monitor = { id: 'monitor', type: 'singletact-monitor', mode: 'cycle', trigger: 1, low: 5, high: 7, maxMissed: 50, to: 'results' };
+const health = { id: 'health', type: 'singletact-health', to: 'healths' };
+
+describe('singletact-combine', () => {
+  const suite = useNodeRed();
+  const sums = () => suite.red.inbox('sums').all.flatMap(({ payload }) => payload);
+  const nextHealth = async (match) => (await suite.red.inbox('healths').next(({ payload }) => match(payload))).payload;
+
+  it('judges a press on the simulated plate, from members in every mode', async () => {
+    const sources = [['batch', '8, 9'], ['frame', '10'], ['interval', '11']].map(([mode, address]) => inNode({ id: mode, mode, address, to: 'convert' }));
+    await suite.red.deploy(flow({ simAddresses: '8-11', simLoad: 'plate' }, ...sources, convert, combine(), monitor));
+    const { topic, payload: { peak, peakAt, unit } } = await suite.red.inbox('results').find(({ payload }) => payload.verdict === 'ok');
+    assert.deepEqual([topic, unit, suite.codes], ['singletact/sum', 'N', []]);
+    // Each of the four has up to 2 counts of noise.
+    assert.ok([307, 322, 296, 315].some((counts) => Math.abs(peak * 51.2 - counts) <= 9), `${peak} N`);
+    const { x, y } = sums().find(({ timestamp }) => timestamp === peakAt);
+    assert.ok(Math.abs(Math.hypot(x - 50, y - 50) - 30) < 2, `${x}, ${y}`);
+  });
+
+  it('gives no sum and no ok while a member is pulled, and tells health', async () => {
+    const rig = await suite.rig('tcp', MEMBERS.map((_, i) => ({ address: 8 + i, rate: 70 + 15 * i })));
+    const press = (counts) => rig.run(({ boards }, level) => boards.forEach((board) => (board.load = () => level)), counts);
+    const connect = (connected) => rig.run(({ boards }, state) => (boards[3].connected = state), connected);
+    const sumOf = (newtons) => suite.red.inbox('sums').next(({ payload }) => payload.every(({ value }) => Math.abs(value - newtons) < 0.2));
+    await suite.red.deploy(flow(rig.bus, inNode({ mode: 'batch', address: '8-11', to: 'convert' }), convert, combine(), monitor, health));
+    await sumOf(0);
+    await nextHealth(({ problems }) => !problems.some(({ node }) => node === 'sum'));
+    await press(77);
+    await sumOf(6);
+    await connect(false);
+    const pulledAt = Date.now();
+    const { problems, ready } = await nextHealth((now) => now.problems.some(({ node }) => node === 'sum'));
+    assert.match(problems.find(({ node }) => node === 'sum').text, /nothing comes from singletact\/11 any more/);
+    assert.deepEqual([ready, (await suite.status('sum', ({ state }) => state === 'silent')).silent], [false, ['singletact/11']]);
+    await press(0);
+    assert.deepEqual(sums().filter(({ timestamp }) => timestamp > pulledAt + 50), []);
+
+    await connect(true);
+    await sumOf(0);
+    assert.deepEqual(suite.red.inbox('results').all.map(({ payload }) => payload.verdict), ['unknown']);
+  });
+
+  it('sums the frames that a message stands for, unless its payload was changed', async () => {
+    await suite.red.deploy(flow(undefined, combine({ members: [{ topic: 'a' }], to: 'sums' })));
+    const frames = [1, 9, 1, 1].map((value, i) => ({ timestamp: 1e12 + 10 * i, value, unit: 'N' }));
+    await suite.red.send('sum', { topic: 'a', payload: 3, unit: 'N', frame: frames[3], span: { payload: 3, frames } });
+    await suite.red.send('sum', { topic: 'a', payload: 6, unit: 'N', frame: { timestamp: 1e12 + 40 }, span: { payload: 3, frames } });
+    await suite.red.inbox('sums').until(() => sums().length >= 5);
+    assert.deepEqual(sums().map(({ value }) => value), [1, 9, 1, 1, 6]);
+  });
+
+  it('refuses what it cannot use, and counts a member\'s refused frames as missed', async () => {
+    await suite.red.deploy(flow(undefined, combine({ members: [{ topic: 'a' }], to: 'sums' })));
+    const framesAt = (...times) => times.map((time) => ({ timestamp: 1e12 + time, value: 1 }));
+    await suite.red.send('sum', { topic: 'a', payload: framesAt(0, 10) });
+    for (const msg of [{}, { topic: 'a' }, { topic: 'b', payload: 1 }, { topic: {}, payload: 1 }, ...[null, 'abc', [], [{ value: NaN }, {}]].map((payload) => ({ topic: 'a', payload }))]) {
+      await assert.rejects(suite.ask('sum', { ...msg, _linkSource: [] }), { code: 'INVALID_INPUT' });
+    }
+    await suite.red.send('sum', { topic: 'a', payload: framesAt(20, 30) });
+    await suite.red.inbox('sums').until(() => sums().length >= 4);
+    assert.deepEqual(sums().map(({ missed }) => missed), [0, 0, 5, 0]);
+  });
+
+  it('makes one error of members in two units, and no sum', async () => {
+    const sources = [inNode({ address: 8, to: 'convert' }), inNode({ id: 'other', address: 9, to: ['sum', 'counts'] })];
+    await suite.red.deploy(flow({ simAddresses: '8, 9' }, ...sources, convert, combine({ members: MEMBERS.slice(0, 2) }), monitor, health));
+    assert.match((await nextHealth(({ code }) => code === 'INVALID_INPUT')).text, /singletact\/8 is in N, but singletact\/9 is in counts/);
+    await suite.red.inbox('counts').take(20);
+    assert.deepEqual([suite.codes, sums()], [['INVALID_INPUT'], []]);
+  });
+});
