@@ -32,11 +32,13 @@ function startCounting(tools) {
   };
 }
 
-async function withStream({ transport = 'serial', addresses, rate, baseline }, measure) {
-  const rig = await startRig(transport, boardsAt(addresses, rate));
-  const red = await NodeRed.start();
+/** `bridge` goes to the rig, and `host` to Node-RED's start. The simulator has no rig but for the clock. */
+async function withStream({ transport = 'serial', addresses, rate, baseline, bridge, host }, measure) {
+  const simulated = transport === 'simulator';
+  const rig = await startRig(transport, boardsAt(addresses, rate), { bridge, plugged: !simulated });
+  const red = await NodeRed.start(host);
   try {
-    const flows = flow(rig.bus, { id: 'in', type: 'singletact-in', address: addresses.join(), mode: 'frame', d: Boolean(baseline), to: 'out' });
+    const flows = flow({ ...rig.bus, ...(simulated && { simAddresses: addresses.join() }) }, { id: 'in', type: 'singletact-in', address: addresses.join(), mode: 'frame', d: Boolean(baseline), to: 'out' });
     if (!process.argv.includes('--shared')) await separate(rig, red);
     await red.run(startCounting);
     await red.deploy(flows);
