@@ -13,9 +13,9 @@ async function* mqtt(seconds) {
   const port = await freePort();
   let broker = await startBroker(port);
   const client = await subscribe(port);
-  const red = await NodeRed.start({ settings: { mqttReconnectTime: 2000 } });
+  const red = await NodeRed.start();
   try {
-    await red.deploy(example('MQTT', { 'forward-broker': { port } }));
+    await red.deploy(example('MQTT', { 'forward-publish': { url: `mqtt://127.0.0.1:${port}` } }));
     const isBatch = ({ topic }) => topic === '8/frames';
     await client.inbox.next(isBatch);
     const from = client.inbox.all.length;

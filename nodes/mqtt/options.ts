@@ -6,7 +6,7 @@ import { topicLevelOf } from '../../src/station/names';
 import { type BrokerAddress, parseBrokerUrl, parseRoot } from '../../src/station/options';
 import type { Properties } from '../shared/node';
 
-export type MqttNode = Node<{ user?: string; password?: string }>;
+export type MqttNode = Node<{ user: unknown; password: unknown }>;
 
 /** Node-RED's own TLS config node. */
 interface TlsNode extends Node {
@@ -25,7 +25,7 @@ function tlsOptionsOf(RED: NodeAPI, id: unknown, { protocol }: BrokerAddress): I
 
 function loginOf({ credentials }: MqttNode): IClientOptions {
   const username = property.optionalText('user', credentials?.user);
-  const password = credentials?.password || undefined;
+  const password = credentials?.password ? String(credentials.password) : undefined;
   if (password !== undefined && username === undefined) throw property.error('A password is set, but no user, and MQTT cannot send it so. Enter the user.');
   return { username, password };
 }

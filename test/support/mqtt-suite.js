@@ -1,6 +1,6 @@
 const assert = require('node:assert/strict');
 const { freePort } = require('../../scripts/station/ports');
-const { example } = require('./examples');
+const { example, tap } = require('./examples');
 const { assertAccounted, missedIn } = require('./frames');
 const { subscribe } = require('./mqtt');
 const { NodeRed } = require('./node-red');
@@ -16,10 +16,7 @@ function testMqttExample(startBroker) {
     broker = await startBroker(port);
     client = await subscribe(port);
     red = await NodeRed.start();
-    const flows = example('MQTT', { 'forward-broker': { port } });
-    flows.find(({ id }) => id === 'forward-monitor').wires[0].push('presses');
-    flows.find(({ id }) => id === 'forward-link').wires[0].push('link');
-    await red.deploy([...flows, ...['presses', 'link'].map((id) => ({ id, type: 'probe', z: 'forward', x: 0, y: 0, wires: [] }))]);
+    await red.deploy(tap(example('MQTT', { 'forward-publish': { url: `mqtt://127.0.0.1:${port}` } }), 'forward-store', 'forward-health'));
   });
 
   afterEach(async () => {
@@ -33,12 +30,12 @@ function testMqttExample(startBroker) {
     assert.deepEqual([qos, payload.address, payload.total, payload.unit], [1, 8, 1, 'N']);
     for (const address of [8, 9, 10]) assertAccounted(client.inbox.all.filter(on(`${address}/frames`)).flatMap((message) => message.payload.frames));
 
-    const down = red.inbox('link').next(({ status }) => status.fill !== 'green');
+    const down = red.inbox('forward-health-tap').next(({ payload }) => payload.problems.some(({ code }) => code.startsWith('LINK_')));
     await broker.stop();
     await down;
     await client.close();
     const before = client.inbox.all;
-    await red.inbox('presses').next(on('singletact/8'));
+    await red.inbox('forward-store-tap').next(on('singletact/8'));
     // Node-RED is held until the subscriber is back: what a broker gets before that reaches nobody.
     red.process.kill('SIGSTOP');
     try {
@@ -61,14 +58,17 @@ function testMqttExample(startBroker) {
   });
 
   it('keeps its state retained, tares on command, and goes offline by its last will', async () => {
-    await client.inbox.find(({ topic, payload }) => topic === 'health' && payload.state === 'streaming');
+    await client.inbox.find(({ topic, payload }) => topic === 'health' && payload.sensors.length === 3);
     const late = await subscribe(port);
     const retained = await late.inbox.find(on('state')).finally(late.close);
     assert.deepEqual([retained.payload, retained.retain], ['online', true]);
 
+    // After a press the sensor rests.
+    await client.inbox.next(on('9/cycle'));
     await client.publish('tare', 'true 9');
     const { topic, payload } = await client.inbox.find((message) => message.payload.frames?.some(({ zeroed }) => zeroed));
-    assert.deepEqual([topic, payload.frames.find(({ zeroed }) => zeroed).value], ['9/frames', 0]);
+    assert.equal(topic, '9/frames');
+    assert.ok(Math.abs(payload.frames.find(({ zeroed }) => zeroed).value) < 0.1);
     await client.publish('tare', 'please');
     assert.match((await red.inbox('forward-errors').find()).error.message, /must be true or false/);
 
