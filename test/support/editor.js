@@ -6,6 +6,8 @@ const { openPage } = require('./browser');
 class Editor {
   static async open(red, name, options) {
     const editor = Object.assign(new Editor(), await openPage(options), { name });
+    // Node-RED 5 then follows the browser's colour scheme.
+    await editor.page.addInitScript(() => localStorage.setItem('view-dark-theme', 'auto'));
     await editor.page.goto(`${red.url}/`);
     await editor.page.locator('.red-ui-palette-node[data-palette-type="singletact-in"]').waitFor();
     await editor.page.locator('#red-ui-loading-progress').waitFor({ state: 'hidden' });

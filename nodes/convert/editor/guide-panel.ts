@@ -50,6 +50,7 @@ export class GuidePanel {
 
   private async opened(): Promise<void> {
     if (!this.isOpen) return;
+    this.box[0].scrollIntoView({ block: 'nearest' });
     if (this.feed) return this.feed.run();
     try {
       const sensors = (await request<BusSummary[]>('buses')).flatMap(({ id, name, simulated, sensors }) => sensors.map(({ address }) =>
@@ -133,9 +134,12 @@ export class GuidePanel {
       } catch (error) {
         this.say('refused', messageOf(error));
       }
+      if (!this.box[0].isConnected) return;
       this.choice.prop('disabled', false);
       this.enable(true);
       this.draw();
+      this.form.find('.singletact-plot')[0].scrollIntoView({ block: 'nearest' });
+      this.box[0].scrollIntoView({ block: 'nearest' });
     };
     button.on('click', () => void run());
   }

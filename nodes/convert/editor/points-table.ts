@@ -35,13 +35,14 @@ export class PointsTable {
 
   private showProblem(): void {
     const { points } = this;
+    const isVariable = typeof points === 'string' && points.startsWith('$');
     let problem = '';
     try {
-      if (typeof points === 'string') problem = `The table comes from ${points}. Adding a point replaces it.`;
-      else parsePoints(points);
+      if (!isVariable) parsePoints(points);
     } catch (error) {
       problem = messageOf(error);
     }
+    this.box.find('.singletact-source').text(isVariable ? `The table comes from ${points}. Adding a point replaces it.` : '');
     this.box.find('.singletact-problem').text(problem);
     this.box.find('.singletact-warning').text(zeroWarning(points) ?? '');
     this.box.find('.singletact-clear').toggle(this.list.rows.length > 0);

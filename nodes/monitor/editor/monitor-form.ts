@@ -52,6 +52,8 @@ export class MonitorForm {
       fold.children('.singletact-problem').text(problem?.field === name ? problem.text : '');
       if (problem?.field === name) fold.prop('open', true);
     }
+    // A field that is still empty is marked, and needs no words.
+    this.form.children('.singletact-problem').text(problem && problem.field in STARTING && this.has(problem.field) ? problem.text : '');
     if (problem) this.fold('more').has(`[id="node-input-${problem.field}"]`).prop('open', true);
     this.form.find('.singletact-unchecked').text(this.unchecked());
   }

@@ -29,6 +29,7 @@ export function cell(row: Row, key: string, read: (text: string) => unknown = ce
 /** An editable list of objects. Until somebody edits it, its value is exactly the one that was saved. */
 export class RowList {
   private readonly list: JQuery;
+  private readonly limitNote: JQuery;
   /** The saved value, if it cannot be shown as rows, such as `${ENV}`. */
   private readonly opaque: unknown;
   private edited = false;
@@ -36,6 +37,7 @@ export class RowList {
   constructor(private readonly box: JQuery, private readonly saved: unknown, private readonly options: RowListOptions) {
     this.list = $('<ol>').appendTo(box);
     this.list.editableList<Row>({ addButton: `add ${options.noun}`, removable: true, height: 'auto', scrollOnAdd: false, removeItem: () => this.changed(), addItem: (element, _index, row) => options.build(element, row) });
+    this.limitNote = $('<span class="singletact-note singletact-limit">').text(`up to ${options.limit}`).insertAfter(this.addButton);
     const rows = fromJson(saved);
     if (Array.isArray(rows)) this.fill(rows.filter(isRecord));
     else if (!isBlank(saved)) this.opaque = saved;
@@ -93,5 +95,6 @@ export class RowList {
     const { limit, noun } = this.options;
     const full = this.items.length >= limit;
     this.addButton.prop('disabled', full).children('span').text(full ? ` ${limit} ${noun}s at most` : ` add ${noun}`);
+    this.limitNote.toggle(!full);
   }
 }
