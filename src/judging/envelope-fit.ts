@@ -59,10 +59,13 @@ function misfit(shape: number[], points: CurvePoint[], { from, to, size }: Place
   return sum;
 }
 
-/** The placement that fits best, with each end within `play` ms of that of `first`. */
+/** The placement that fits best, with each end within `play` ms of that of `first`, which spans the whole curve. */
 export function place(shape: number[], curve: CurvePoint[], first: Placement, play: number): Placement {
   const points = thinned(curve);
   const reach = Math.min(play, (first.to - first.from) / 4);
+  // Missing frames make a press seem to begin late, never early. Less play inwards keeps a fault at an end in the band's view.
+  const lastPressed = curve.at(-2)?.time ?? first.to;
+  const bounds = { from: [-reach, reach / 3], to: [Math.max(first.to - reach, lastPressed - reach / 3), first.to + reach] };
   let best = first;
   for (const scale of ROUND_SCALES) {
     best = { ...best, size: sizeOf(shape, points, best) };
@@ -70,7 +73,7 @@ export function place(shape: number[], curve: CurvePoint[], first: Placement, pl
     for (const end of ['from', 'to'] as const) {
       const centre = best[end];
       for (let step = -TRIES; step <= TRIES; step++) {
-        const tried = { ...best, [end]: clamp(centre + (reach * scale * step) / TRIES, first[end] - reach, first[end] + reach) };
+        const tried = { ...best, [end]: clamp(centre + (reach * scale * step) / TRIES, bounds[end][0], bounds[end][1]) };
         const cost = misfit(shape, points, tried);
         if (cost >= least) continue;
         least = cost;

@@ -1,17 +1,26 @@
 import type { CurvePoint } from './curve';
 import type { Envelope, Span } from './envelope';
 import { durationOf, median, place, type Placement } from './envelope-fit';
+import { Trace } from './envelope-trace';
 
+export const ENVELOPE_VERSION = 1;
 export const BAND_POINTS = 100;
 const STEP = 1 / (BAND_POINTS - 1);
 const SHARES = Array.from({ length: BAND_POINTS }, (_, i) => i * STEP);
 
 /** What one margin allows, as multiples of it. With the default, a duration that is 30% off lies well outside. */
-const ROOM = { size: 2, duration: 2.5, ends: 0.5, time: 0.1 };
+const ROOM = { size: 2, duration: 2.4, ends: 0.5, time: 0.2, force: 0.8 };
 /** A press is first seen up to a frame late, and two more may be missing. */
 const LATE_FRAMES = 3;
 /** Presses that differ by more than the margin get this many standard deviations. */
-const DEVIATIONS = 3.5;
+const DEVIATIONS = 3;
+/** A fault of shape may take up only a small part of a press. */
+const SHAPE_WEIGHT = 3;
+
+/** Readings that share one time stamp still need an axis to lie on. */
+function lengthOf(curve: CurvePoint[]): number {
+  return Math.max(1, durationOf(curve));
+}
 
 function mean(values: number[]): number {
   return values.reduce((sum, value) => sum + value, 0) / values.length;
@@ -34,63 +43,44 @@ function spanOf(values: number[], share: number): Span {
   return { min: Math.max(0, centre - room), max: centre + room };
 }
 
+/** The pause in which a moment of the press usually lies. Frames that come in bunches do not shorten it. */
 function periodOf(curve: CurvePoint[]): number {
-  return median(curve.slice(1).map(({ time }, i) => time - curve[i].time)) ?? 0;
-}
-
-/** A press in the shape's terms: time as a share of its length, and force as a share of its size. */
-class Trace {
-  private readonly points: CurvePoint[];
-
-  constructor(curve: CurvePoint[], { from, to, size }: Placement) {
-    this.points = curve.map(({ time, value }) => ({ time: (time - from) / (to - from), value: Math.max(0, value) / size }));
-  }
-
-  at(share: number): number {
-    const next = this.firstAfter(share);
-    const before = this.points[next - 1];
-    const after = this.points[next];
-    if (!before || !after) return (before ?? after).value;
-    return before.value + ((after.value - before.value) * (share - before.time)) / (after.time - before.time);
-  }
-
-  /** The lowest and highest force between two moments. Outside of the press there may be none at all. */
-  extremes(from: number, to: number): Span {
-    const { points } = this;
-    const edges = [this.at(from), this.at(to)];
-    const outside = from < points[0].time || to > points[points.length - 1].time;
-    const span = { min: outside ? 0 : Math.min(...edges), max: Math.max(...edges) };
-    for (let i = this.firstAfter(from); i < points.length && points[i].time < to; i++) {
-      span.min = Math.min(span.min, points[i].value);
-      span.max = Math.max(span.max, points[i].value);
-    }
-    return span;
-  }
-
-  private firstAfter(share: number): number {
-    let low = 0;
-    for (let high = this.points.length; low < high; ) {
-      const middle = (low + high) >> 1;
-      if (this.points[middle].time > share) high = middle;
-      else low = middle + 1;
-    }
-    return low;
-  }
+  const squares = curve.slice(1).reduce((sum, { time }, i) => sum + (time - curve[i].time) ** 2, 0);
+  return squares / lengthOf(curve);
 }
 
 function shapeOf(traces: Trace[]): number[] {
   return SHARES.map((share) => mean(traces.map((trace) => trace.at(share))));
 }
 
-/** Learns from the curves of good presses. `margin` is in percent. */
-export function learnEnvelope(curves: CurvePoint[][], margin: number): Envelope {
+function roughly(curve: CurvePoint[]): Placement {
+  return { from: 0, to: lengthOf(curve), size: curve.reduce((peak, { value }) => Math.max(peak, value), Number.MIN_VALUE) };
+}
+
+/** The curves in the order of their likeness to the median press, in length, peak and shape. */
+export function mostUsualFirst(curves: CurvePoint[][]): CurvePoint[][] {
+  const rough = curves.map(roughly);
+  const levels = curves.map((curve, i) => shapeOf([new Trace(curve, rough[i])]));
+  const usual = {
+    to: median(rough.map(({ to }) => to)),
+    size: median(rough.map(({ size }) => size)),
+    levels: SHARES.map((_, at) => median(levels.map((each) => each[at]))),
+  };
+  const distances = rough.map(({ to, size }, i) => {
+    const unlikeness = Math.sqrt(mean(levels[i].map((level, at) => (level - usual.levels[at]) ** 2)));
+    return Math.hypot(Math.log(to / usual.to), Math.log(size / usual.size), SHAPE_WEIGHT * unlikeness);
+  });
+  return curves.map((_, i) => i).sort((a, b) => distances[a] - distances[b]).map((i) => curves[i]);
+}
+
+/** An envelope around every one of the curves. `margin` is in percent. */
+export function enclose(curves: CurvePoint[][], margin: number): Envelope {
   const share = margin / 100;
-  // Readings that share one time stamp still need an axis to lie on.
-  const durations = curves.map((curve) => Math.max(1, durationOf(curve)));
+  const durations = curves.map(lengthOf);
   const period = median(curves.map(periodOf));
   const play = LATE_FRAMES * period + ROOM.ends * share * mean(durations);
 
-  const rough = curves.map((curve, i) => ({ from: 0, to: durations[i], size: curve.reduce((peak, { value }) => Math.max(peak, value), Number.MIN_VALUE) }));
+  const rough = curves.map(roughly);
   const roughShape = shapeOf(curves.map((curve, i) => new Trace(curve, rough[i])));
   const placements = curves.map((curve, i) => place(roughShape, curve, rough[i], play));
   const traces = curves.map((curve, i) => new Trace(curve, placements[i]));
@@ -98,12 +88,14 @@ export function learnEnvelope(curves: CurvePoint[][], margin: number): Envelope 
 
   // The median leaves out the flanks, whose scatter is one of time.
   const scatter = median(SHARES.map((at) => deviation(traces.map((trace) => trace.at(at)))));
-  const roomAt = (level: number): number => (share * (1 + level)) / 2 + 2 * scatter;
-  const reach = STEP + period / mean(durations) + ROOM.time * share;
-  const spans = SHARES.map((at) => traces.map((trace) => trace.extremes(at - reach, at + reach)));
+  const roomAt = (level: number): number => (ROOM.force * share * (1 + level)) / 2 + 2 * scatter;
+  const frame = period / mean(durations);
+  const reach = Math.max(STEP, ROOM.time * share) + frame / 4;
+  const spans = SHARES.map((at) => traces.map((trace) => trace.extremes(at - reach, at + reach, frame)));
   const lows = spans.map((all) => Math.min(...all.map(({ min }) => min)));
   const highs = spans.map((all) => Math.max(...all.map(({ max }) => max)));
   return {
+    version: ENVELOPE_VERSION,
     duration: spanOf(durations, ROOM.duration * share),
     size: spanOf(placements.map(({ size }) => size), ROOM.size * share),
     play,

@@ -2,14 +2,14 @@
 import { fromJson, input, isRecord, unbuffered } from '../options/fields';
 import type { CurvePoint } from './curve';
 import { clamp, durationOf, levelAt, place, type Placement } from './envelope-fit';
-import { BAND_POINTS } from './envelope-learn';
+import { BAND_POINTS, enclose, ENVELOPE_VERSION, mostUsualFirst } from './envelope-learn';
 import type { BandPoint } from './result';
-
-export { learnEnvelope } from './envelope-learn';
 
 const DEFAULTS = { presses: 10, margin: 5 };
 const PRESSES_RULE = { min: 3, max: 50, integer: true };
 const MARGIN_RULE = { min: 1, max: 30 };
+/** A taught press is odd if it lies outside an envelope of the more usual ones with this many times the margin. */
+const ODD_MARGINS = 1.6;
 
 export interface Span {
   min: number;
@@ -18,6 +18,7 @@ export interface Span {
 
 /** This is stored as it is. Later versions of the package must go on reading it. */
 export interface Envelope {
+  version: typeof ENVELOPE_VERSION;
   /** In ms. */
   duration: Span;
   /** The force that a level of 1 may stand for. */
@@ -49,17 +50,19 @@ function bandOf({ low, high }: Envelope, { from, to, size }: Placement): BandPoi
     return { time, low: size * levelAt(low, share), high: size * levelAt(high, share) };
   };
   const times = low.map((_, i) => from + ((to - from) * i) / (low.length - 1));
-  return [0, ...times.filter((time) => time > 0)].map(pointAt);
+  const start = pointAt(0);
+  return [{ ...start, low: Math.min(0, start.low) }, ...times.filter((time) => time > 0).map(pointAt)];
 }
 
-/** The closing reading is left out: it is below the release level, and may undershoot. */
+/** The first reading cannot be too low, as it may lie anywhere on a steep flank. The closing one may undershoot, and is left out. */
 function furthestOutside({ low, high }: Envelope, { from, to, size }: Placement, curve: CurvePoint[]): CurvePoint | undefined {
   let furthest: CurvePoint | undefined;
   let most = 0;
   for (let i = 0; i < curve.length - 1; i++) {
     const { time, value } = curve[i];
     const share = (time - from) / (to - from);
-    const excess = Math.max(size * levelAt(low, share) - value, value - size * levelAt(high, share));
+    const under = i === 0 ? 0 : size * levelAt(low, share) - value;
+    const excess = Math.max(under, value - size * levelAt(high, share));
     if (excess <= most) continue;
     most = excess;
     furthest = curve[i];
@@ -86,6 +89,16 @@ export function checkEnvelope(envelope: Envelope, curve: CurvePoint[]): { violat
   return { ...(violation && { violation: { ...violation } }), band: bandOf(envelope, placement) };
 }
 
+/**
+ * Learns from the curves of good presses. `margin` is in percent. An odd one among them, such as a bump or a faulty
+ * part with a good peak, is left out: it would open the band to its like.
+ */
+export function learnEnvelope(curves: CurvePoint[][], margin: number): Envelope {
+  const usual = mostUsualFirst(curves).slice(0, Math.floor(curves.length / 2) + 1);
+  const wide = enclose(usual, ODD_MARGINS * margin);
+  return enclose(curves.filter((curve) => usual.includes(curve) || !checkEnvelope(wide, curve).violation), margin);
+}
+
 function isAmount(value: unknown): value is number {
   return typeof value === 'number' && Number.isFinite(value) && value >= 0;
 }
@@ -98,11 +111,11 @@ function isLevels(value: unknown): value is number[] {
   return Array.isArray(value) && value.length === BAND_POINTS && Array.from(value).every(Number.isFinite);
 }
 
-/** A stored envelope, or undefined when it is damaged. */
+/** A stored envelope, or undefined when it is damaged or of a later version. */
 export function readEnvelope(stored: unknown): Envelope | undefined {
-  if (!isRecord(stored)) return undefined;
+  if (!isRecord(stored) || stored.version !== ENVELOPE_VERSION) return undefined;
   const { duration, size, play, shape, low, high } = stored;
   if (!isSpan(duration) || !isSpan(size) || !isAmount(play) || !isLevels(shape) || !isLevels(low) || !isLevels(high)) return undefined;
   const ordered = shape.every((level, i) => low[i] <= level && level <= high[i]);
-  return ordered ? { duration, size, play, shape, low, high } : undefined;
+  return ordered ? { version: ENVELOPE_VERSION, duration, size, play, shape, low, high } : undefined;
 }
