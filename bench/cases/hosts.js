@@ -7,14 +7,14 @@ const worst = ({ shares }) => Math.min(...shares);
 const percent = (result) => `${worst(result).toFixed(2)}%`;
 const reaches = (result, { addresses }, target) => result.shares.length === addresses.length && worst(result) >= target && result.exact;
 
-/** The target is that of three sensors on a bridge. */
+/** The target is that of three sensors on a bridge. The baseline all but stops there, too slow to have a share. */
 async function* newest(seconds) {
   const options = { addresses: [8, 9] };
   const host = { platform: node26() };
   const here = await stream(options, seconds);
   const ours = await stream({ ...options, host }, seconds);
   const baseline = await stream({ ...options, host, baseline: true }, seconds);
-  const measured = `${percent(ours)} (Node ${parseInt(process.versions.node)} ${percent(here)}, baseline ${percent(baseline)})`;
+  const measured = `${percent(ours)} (Node ${parseInt(process.versions.node)} ${percent(here)}, baseline ${baseline.readsPerSecond.toFixed(1)} reads/s)`;
   yield ['Two sensors on one bridge, Node 26', measured, '99.5%', reaches(ours, options, 99.5)];
 }
 
