@@ -8,6 +8,8 @@ const UNIT = /\(\s*(NB?)\s*\)$/i;
 const FSR = /full\s+scale\s+range\s*:\s*(\d+(?:[.,]\d+)?)\s*N/i;
 /** The last header cell explains the unit, and heads no column. */
 const LEGEND = /full\s+scale|\bPSI\b|^\d*\s*N\)$|^$/i;
+/** A header cell that says the newtons were tared, calibrated or summed, and so need not be whole counts. */
+export const CONVERTED = '(converted forces)';
 
 export interface Header {
   separator: string;
@@ -17,6 +19,7 @@ export interface Header {
   /** Columns with a name but no unit, such as notes added in a spreadsheet. */
   otherColumns: Set<number>;
   fsr?: number;
+  converted: boolean;
 }
 
 /** Undefined for a line that is not the header. */
@@ -28,11 +31,12 @@ export function parseHeader(text: string, line: number): Header | undefined {
   if (!separator) return undefined;
 
   const cells = splitCells(text, separator);
-  const header: Header = { separator, cells, timeColumn: cells.findIndex((cell) => TIME.test(cell)), sensors: [], otherColumns: new Set() };
+  const converted = cells.some((cell) => cell.toLowerCase() === CONVERTED);
+  const header: Header = { separator, cells, timeColumn: cells.findIndex((cell) => TIME.test(cell)), sensors: [], otherColumns: new Set(), converted };
   cells.forEach((cell, column) => {
     const unit = UNIT.exec(cell);
     if (unit) header.sensors.push({ column, name: cell.slice(0, unit.index).trim(), inNewtons: unit[1].length === 1 });
-    else if (column !== header.timeColumn && !LEGEND.test(cell)) header.otherColumns.add(column);
+    else if (column !== header.timeColumn && !LEGEND.test(cell) && cell.toLowerCase() !== CONVERTED) header.otherColumns.add(column);
   });
   const legend = cells.filter((cell) => !UNIT.test(cell)).join(separator);
   header.fsr = Number(FSR.exec(legend)?.[1].replace(',', '.')) || undefined;

@@ -3,7 +3,7 @@ import { input } from '../options/fields';
 import { type Header, parseHeader } from './header';
 import { Series } from './series';
 import { eachLine, encodingOf, NumberReader, splitCells } from './text';
-import { convertToCounts } from './units';
+import { convertToCounts, scaleToCounts } from './units';
 
 /** A day of one sensor at 140 Hz is 12 million samples, and about 280 MB in newtons. */
 const BYTE_LIMIT = 512 * 1024 * 1024;
@@ -139,9 +139,10 @@ export function readTable(bytes: Uint8Array): Table {
   });
   if (!rows) throw noHeader('From line 1 on there is');
 
-  const { header: { fsr, sensors }, series } = rows as Rows;
+  const { header: { fsr, sensors, converted }, series } = rows as Rows;
   const columns = sensors.map(({ name, inNewtons }, i) => {
-    convertToCounts(series[i], name, inNewtons ? fsr : undefined, (text) => warnings.add(text));
+    if (inNewtons && converted && fsr) scaleToCounts(series[i], name, fsr);
+    else convertToCounts(series[i], name, inNewtons ? fsr : undefined, (text) => warnings.add(text));
     return { name, times: series[i].times.subarray(0, series[i].length), counts: series[i].values.subarray(0, series[i].length) };
   });
   return { ...(fsr && { fsr }), warnings: warnings.list, columns };

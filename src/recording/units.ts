@@ -15,6 +15,19 @@ function isWhole(counts: number): boolean {
   return Math.abs(counts - Math.round(counts)) <= WHOLE_WITHIN;
 }
 
+/** Rounded only so far that the noise of floating point goes. */
+function exactCounts(newtons: number, fsr: number): number {
+  return Math.round((newtons * FULL_SCALE_COUNTS * 1e8) / fsr) / 1e8;
+}
+
+function setCounts(series: Series, i: number, name: string, counts: number): void {
+  if (!isPossible(counts)) {
+    throw input.error(`Line ${series.lines[i]}: ${series.values[i]} of ${name} would be ${counts} counts, but a sensor gives -255 to 768. `
+      + 'Check the unit and FSR in the header, and that no spreadsheet has misread the decimal mark.');
+  }
+  series.values[i] = counts + 0;
+}
+
 /** Whether a run under the heading (N) is in counts after all. Choosing an FSR restarts the time, and keeps earlier rows. */
 function holdsCounts(values: Float64Array, isLast: boolean, isOnly: boolean, fsr: number, warn: Warn): boolean {
   const perNewton = FULL_SCALE_COUNTS / fsr;
@@ -54,11 +67,17 @@ export function convertToCounts(series: Series, name: string, fsr: number | unde
         rounded = true;
         warn(`Line ${series.lines[start + i]}: ${values[i]} N of ${name} is no whole number of counts. A spreadsheet may have rounded it, or the FSR in the header is wrong.`);
       }
-      if (!isPossible(counts)) {
-        throw input.error(`Line ${series.lines[start + i]}: ${values[i]} of ${name} would be ${counts} counts, but a sensor gives -255 to 768. `
-          + 'Check the unit and FSR in the header, and that no spreadsheet has misread the decimal mark.');
-      }
-      values[i] = counts + 0;
+      setCounts(series, start + i, name, counts);
     }
   });
+}
+
+/** Turns converted forces into counts, in place. They may have fractions. */
+export function scaleToCounts(series: Series, name: string, fsr: number): void {
+  for (let i = 0; i < series.length; i++) setCounts(series, i, name, exactCounts(series.values[i], fsr));
+}
+
+/** Whether a reader takes this force under a header with this range. */
+export function fitsRange(newtons: number, fsr: number): boolean {
+  return isPossible(exactCounts(newtons, fsr));
 }

@@ -7,7 +7,7 @@ export interface TimedChannel {
 }
 
 /** A spreadsheet runs a cell that starts like a formula, and an apostrophe keeps it text. */
-function textCell(text: string): string {
+export function textCell(text: string): string {
   const oneLine = text.replace(/\s+/g, ' ').trim();
   return `"${(/^[=+\-@]/.test(oneLine) ? `'${oneLine}` : oneLine).replaceAll('"', '""')}"`;
 }
