@@ -1,9 +1,8 @@
 const assert = require('node:assert/strict');
-const fs = require('node:fs');
 const path = require('node:path');
-const { readRecording } = require('../..');
 const manifest = require('../../package.json');
-const { example, EXAMPLES } = require('../support/examples');
+const { example, EXAMPLES, tap } = require('../support/examples');
+const { recordingsIn } = require('../support/recordings');
 const { useNodeRed } = require('../support/suite');
 
 // The MQTT example and the station have test files of their own.
@@ -60,12 +59,18 @@ describe('the examples', () => {
     assertQuiet('setup');
   });
 
-  it('log CSV that readRecording reads back', async () => {
-    await suite.red.deploy([...example('CSV logging', { 'log-in': { wires: [['log-rows', 'batches']] } }), { id: 'batches', type: 'probe', z: 'log', x: 0, y: 0, wires: [] }]);
-    const [{ filename }] = await suite.red.inbox('log-out').take(2);
-    const frames = suite.red.inbox('batches').all.slice(0, 2).flatMap(({ payload }) => payload);
-    const { channels, warnings } = readRecording(fs.readFileSync(path.join(suite.red.userDir, filename)));
-    assert.deepEqual(channels[0].samples.slice(0, frames.length).map(({ counts }) => counts), frames.map(({ counts }) => counts));
-    assert.deepEqual(warnings, []);
+  it('log CSV that readRecording reads back, until they are paused', async () => {
+    await suite.red.deploy(tap(example('CSV logging'), 'log-in'));
+    const { filename } = await suite.red.inbox('log-out').find();
+    await suite.red.inbox('log-in-tap').next();
+    await suite.red.send('log-stop');
+    await suite.red.inbox('log-in-tap').take(2);
+    const counts = suite.red.inbox('log-in-tap').all.flatMap(({ payload }) => payload.map((frame) => frame.counts));
+    assertQuiet('log');
+    await suite.red.deploy([]);
+    const files = recordingsIn(path.dirname(filename));
+    const logged = files.flatMap(({ values }) => values);
+    assert.ok(logged.length > 0 && logged.length < counts.length);
+    assert.deepEqual([logged, files.flatMap(({ warnings }) => warnings)], [counts.slice(0, logged.length), []]);
   });
 });
