@@ -40,6 +40,11 @@ function problemsOf({ condition }: Member): Problem[] {
   return judging?.length === 0 ? [NO_READINGS, ...problems] : problems;
 }
 
+/** Every node of a station reports that station's fault. */
+function isFirstOfItsCause(finding: Finding, i: number, all: Finding[]): boolean {
+  return finding.blocking || all.findIndex(({ code, text }) => code === finding.code && text === finding.text) === i;
+}
+
 /** A cause comes before what follows from it. */
 function rankOf({ blocking, code, member }: Finding): number {
   if (!blocking) return 4;
@@ -81,7 +86,7 @@ export function isDelivering(members: Member[]): boolean {
 
 /** `settled`: the in nodes have delivered for so long that their readings must have reached every node. */
 export function summarize(self: Omit<Member, 'condition'>, members: Member[], settled: boolean): Health {
-  const findings = members.flatMap((member) => problemsOf(member).map((problem) => ({ ...problem, member })));
+  const findings = members.flatMap((member) => problemsOf(member).map((problem) => ({ ...problem, member }))).filter(isFirstOfItsCause);
   if (!members.some(({ type }) => type === 'singletact-monitor')) findings.push({ ...NO_MONITOR, member: { ...self, condition: { problems: [] } } });
   findings.sort((a, b) => rankOf(a) - rankOf(b));
   const ready = !findings.some(({ blocking }) => blocking);
