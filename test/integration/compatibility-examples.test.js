@@ -3,11 +3,11 @@ const fs = require('node:fs');
 const path = require('node:path');
 const { readRecording } = require('../..');
 const { startBroker } = require('../../scripts/station/broker');
-const { freePort } = require('../../scripts/station/ports');
 const { releasedExample, tap } = require('../support/examples');
 const { assertAccounted } = require('../support/frames');
 const { subscribe } = require('../support/mqtt');
 const { NodeRed } = require('../support/node-red');
+const { reservePort } = require('../support/ports');
 
 const CYCLE_FIELDS = ['address', 'total', 'verdict', 'reason', 'peak', 'peakAt', 'mean', 'impulse', 'start', 'duration', 'frames', 'missed', 'unit'];
 const on = (wanted, match = () => true) => ({ topic, payload }) => topic === wanted && match(payload);
@@ -21,7 +21,7 @@ describe('the examples of release 0.1.0', () => {
 
   before(async () => {
     for (const tab of ['forward', 'station']) {
-      const port = await freePort();
+      const port = await reservePort();
       brokers[tab] = { port, broker: await startBroker(port), client: await subscribe(port) };
     }
     red = await NodeRed.start();

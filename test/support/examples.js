@@ -1,3 +1,4 @@
+const assert = require('node:assert/strict');
 const fs = require('node:fs');
 const path = require('node:path');
 const { root } = require('./node-red');
@@ -13,8 +14,13 @@ function load(folder, title, changes) {
 
 /** An example with probes in place of its debug nodes. `changes` gives other properties, by node id. */
 const example = (title, changes = {}) => load(TODAY, title, changes);
-/** The same, as release 0.1.0 had it. */
-const releasedExample = (title, changes = {}) => load(path.join(RELEASE, 'examples'), title, changes);
+
+/** The same, as release 0.1.0 had it. Its broker's usual port may be that of a real one, so a test must name its own. */
+function releasedExample(title, changes = {}) {
+  const nodes = load(path.join(RELEASE, 'examples'), title, changes);
+  for (const { id, type } of nodes) assert.ok(type !== 'mqtt-broker' || changes[id]?.port, `Give ${id} the port of a broker that the test has started.`);
+  return nodes;
+}
 
 /** Adds a probe to what a node's first output feeds. Its inbox is `<id>-tap`. */
 function tap(flows, ...ids) {
