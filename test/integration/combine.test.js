@@ -25,6 +25,29 @@ describe('singletact-combine', () => {
     assert.ok(Math.abs(Math.hypot(x - 50, y - 50) - 30) < 2, `${x}, ${y}`);
   });
 
+  it('follows a known load within 1%, over boards of four rates on two buses', async () => {
+    // Slow, so that a read which a busy machine delays is no error of the sum.
+    const loadAt = (ms) => ({ force: 14 + 2 * Math.sin(ms / 2500), x: 50 + 30 * Math.cos(ms / 5000), y: 50 + 30 * Math.sin(ms / 5000) });
+    const rigs = await Promise.all([[140, 93], [200, 47]].map(async (rates, half) => {
+      const rig = await suite.rig('tcp', rates.map((rate, i) => ({ address: 8 + 2 * half + i, rate })));
+      await rig.run(({ boards }, source, places) => boards.forEach((board, i) => {
+        const known = (0, eval)(source);
+        board.load = () => {
+          const { force, x, y } = known(Date.now());
+          return (51.2 * force * (places[i].x ? x : 100 - x) * (places[i].y ? y : 100 - y)) / 1e4;
+        };
+      }), String(loadAt), MEMBERS.slice(2 * half));
+      return rig;
+    }));
+    const sources = [inNode({ mode: 'batch', address: '8, 9', to: 'convert' }), inNode({ id: 'far', bus: 'second', address: '10, 11', mode: 'frame', to: 'convert' })];
+    await suite.red.deploy([...flow(rigs[0].bus, ...sources, convert, combine({ to: 'sums' })), { id: 'second', type: 'singletact-bus', ...rigs[1].bus }]);
+    await suite.red.inbox('sums').until(() => sums().length > 400);
+    for (const { timestamp, value, x, y } of sums()) {
+      const load = loadAt(timestamp);
+      assert.ok(Math.abs(value / load.force - 1) < 0.01 && Math.hypot(x - load.x, y - load.y) < 1, `${[value, x, y]} for ${Object.values(load)}`);
+    }
+  });
+
   it('gives no sum and no ok while a member is pulled, and tells health', async () => {
     const rig = await suite.rig('tcp', MEMBERS.map((_, i) => ({ address: 8 + i, rate: 70 + 15 * i })));
     const press = (counts) => rig.run(({ boards }, level) => boards.forEach((board) => (board.load = () => level)), counts);
