@@ -1,41 +1,74 @@
 import type { Node, NodeAPI } from 'node-red';
-import { messageOf, SingleTactError, withCode } from '../../src/errors';
+import { SingleTactError, withCode } from '../../src/errors';
+import { COMMAND_FIELDS } from '../../src/judging/monitor';
 import { Converter } from '../../src/measurement/converter';
 import { topicOf } from '../../src/measurement/topics';
-import { input, isRecord, property } from '../../src/options/fields';
-import { brief, type Message, onInput, type Properties, raise, setUp } from '../shared/node';
+import type { ZeroEvent } from '../../src/measurement/zero';
+import { input, isRecord } from '../../src/options/fields';
+import { commandsIn, leaveToOther, noteTaken } from '../shared/commands';
+import { conditionChanged, type Problem, problemOf, reportCondition } from '../shared/conditions';
+import { brief, forCatch, type Message, onInput, type Properties, raise, setUp } from '../shared/node';
+import { sweepAfterDeploys } from '../shared/saved';
 import { errorStatus, type Status, StatusLine } from '../shared/status';
 import { TareStore } from './tare-store';
 
 /** Messages that may wait while a slow context store is read. */
 const WAITING_LIMIT = 10_000;
+/** Readings would sweep a refusal off the status before anybody saw it. */
+const REFUSAL_SHOWN_MS = 3000;
+
+const ADVICE = {
+  taring: 'It is taking a tare. Leave the sensor at rest.',
+  'tare lost': 'took a new zero, so its tare no longer holds and was cleared. Unload the sensor, and tare again.',
+  'drift limit': 'has drifted by 10% of full scale, and autoZero follows it no further. Check that nothing rests on it, and tare it.',
+};
+
+type State = 'ready' | 'tared' | keyof typeof ADVICE;
 
 class ConvertNode {
+  private readonly converter: Converter;
   private readonly status: StatusLine;
   private readonly store: TareStore;
   private waiting?: (() => void)[] = [];
   /** The stored tares could not be read. Converting without them would give wrong forces. */
   private unreadable?: SingleTactError;
-  private tareState: Converter['tareState'] | 'tare lost' = 'none';
+  /** Why the latest reading could not be converted. */
+  private fault?: SingleTactError;
+  private refusal?: { error: SingleTactError; until: number };
+  /** How many tares a board has voided since the last tare command. */
+  private taresLost = 0;
+  private told = '';
 
-  constructor(RED: NodeAPI, private readonly node: Node, private readonly converter: Converter) {
+  constructor(RED: NodeAPI, private readonly node: Node, properties: Properties) {
+    this.converter = new Converter(properties, (event, topic) => this.zeroChanged(event, topic));
     this.status = new StatusLine(node);
-    this.store = new TareStore(RED, node);
-    onInput(node, (msg, send) => (this.waiting ? this.handleLater(this.waiting, msg, send) : this.handle(msg, send)), (error) => this.status.show(errorStatus(error)));
-    this.store.load((error, stored) => this.loaded(error, stored));
+    this.store = new TareStore(RED, node, this.converter);
+    onInput(node, (msg, send) => (this.waiting ? this.handleLater(this.waiting, msg, send) : this.handle(msg, send)), (error) => this.failed(error));
+    reportCondition(node, () => ({ problems: this.problems }));
+    this.store.load((error) => this.loaded(error));
   }
 
-  private loaded(error: unknown, stored: unknown): void {
-    try {
-      if (error) throw property.error(`The stored tares cannot be read (${messageOf(error)}). Check the context store, then tare again or send msg.tare = false.`);
-      this.converter.restore(stored);
-      this.tareState = this.converter.tareState;
-      this.status.show(this.statusOf());
-    } catch (thrown) {
-      this.unreadable = withCode(thrown, 'INVALID_CONFIG');
-      raise(this.node, this.unreadable);
-      this.status.show(errorStatus(this.unreadable));
-    }
+  private get state(): State {
+    const { zeros } = this.converter;
+    if (zeros.some(({ isTaring }) => isTaring)) return 'taring';
+    if (this.taresLost > 0) return 'tare lost';
+    if (zeros.some(({ auto }) => auto.isAtEnd)) return 'drift limit';
+    return zeros.some(({ tare }) => tare !== undefined) ? 'tared' : 'ready';
+  }
+
+  /** Whether a zero is good enough is for the monitor to say, so only what stops the readings blocks. */
+  private get problems(): Problem[] {
+    const { state, store: { failure } } = this;
+    const stopper = this.unreadable ?? this.fault;
+    const problems = [...(stopper ? [problemOf(stopper)] : []), ...(failure ? [problemOf(failure, false)] : [])];
+    if (state === 'ready' || state === 'tared') return problems;
+    return [...problems, { code: state, text: state === 'taring' ? ADVICE.taring : `A sensor ${ADVICE[state]}`, blocking: false }];
+  }
+
+  private loaded(error: unknown): void {
+    this.unreadable = error ? withCode(error, 'INVALID_CONFIG') : undefined;
+    if (this.unreadable) raise(this.node, this.unreadable);
+    this.refresh();
     const { waiting = [] } = this;
     this.waiting = undefined;
     for (const resume of waiting) resume();
@@ -44,36 +77,81 @@ class ConvertNode {
   private async handleLater(waiting: (() => void)[], msg: Message, send: (msg: Message) => void): Promise<void> {
     if (waiting.length >= WAITING_LIMIT) throw new SingleTactError('BUSY', `${WAITING_LIMIT} messages are waiting for the stored tares. Check the context store.`);
     await new Promise<void>((resolve) => waiting.push(resolve));
-    this.handle(msg, send);
+    return this.handle(msg, send);
   }
 
-  private handle(msg: Message, send: (msg: Message) => void): void {
-    const { converter } = this;
+  private handle(msg: Message, send: (msg: Message) => void): void | Promise<void> {
     const topic = topicOf(msg.topic);
-    if (msg.tare !== undefined) {
-      converter.setTare(topic, input.boolean('msg.tare', msg.tare));
-      this.unreadable = undefined;
-      this.tareChanged(converter.tareState);
-      // The payload of a button or an inject node is no reading.
-      if (!isRecord(msg.frame) && !Array.isArray(msg.payload)) return this.status.show(this.statusOf());
-    }
+    const hasFrames = isRecord(msg.frame) || Array.isArray(msg.payload);
+    if (msg.tare !== undefined) this.tare(topic, msg);
+    const [forMonitor] = commandsIn(msg, COMMAND_FIELDS);
+    if (forMonitor) return leaveToOther(msg, forMonitor, 'judging');
+    // The payload of a button or an inject node is no reading.
+    if (msg.tare !== undefined && !hasFrames) return undefined;
     if (this.unreadable) throw this.unreadable;
 
-    const { payload, frame, tareChanged, tareLost } = converter.convert(topic, msg as Record<string, unknown>);
-    if (tareChanged) this.tareChanged(tareLost || this.tareState === 'tare lost' ? 'tare lost' : converter.tareState);
-    if (tareLost) this.node.warn(`The board behind ${topic || 'this node'} took a new zero, so its tare no longer holds and was cleared. Unload the sensor, and tare again.`);
-    this.status.show(this.statusOf(typeof payload === 'number' ? payload : (payload.at(-1)?.value as number)));
-    send(Object.assign(msg, { payload, unit: converter.scale.unit }, frame && { frame }, tareLost && { tareLost }));
+    const { taresLost } = this;
+    try {
+      const converted = this.converter.convert(topic, msg as Record<string, unknown>);
+      const { payload } = converted;
+      const { scale } = this.converter;
+      const units = { unit: scale.unit, fullScale: scale.fullScale(scale.resolveFsr(msg.fsr)) };
+      this.fault = undefined;
+      this.refresh(typeof payload === 'number' ? payload : (payload.at(-1)?.value as number));
+      return send(Object.assign(msg, converted, units, this.taresLost > taresLost && { tareLost: true }));
+    } catch (error) {
+      if (hasFrames) this.fault = withCode(error, 'INVALID_INPUT');
+      throw error;
+    }
   }
 
-  private tareChanged(state: ConvertNode['tareState']): void {
-    this.tareState = state;
-    this.store.save(this.converter.save());
+  private tare(topic: string, msg: Message): void {
+    noteTaken(msg, 'tare');
+    const on = input.boolean('msg.tare', msg.tare);
+    const allowLoaded = msg.allowLoaded !== undefined && input.boolean('msg.allowLoaded', msg.allowLoaded);
+    const request = { ...msg };
+    this.converter.setTare(topic, on, { allowLoaded, onRefused: (error) => this.refused(error, request) });
+    this.taresLost = 0;
+    this.refusal = undefined;
+    if (!on || this.unreadable) this.store.save();
+    this.unreadable = undefined;
+    this.refresh();
   }
 
-  private statusOf(value?: number): Status {
-    const state = this.tareState === 'none' ? 'ready' : this.tareState;
-    if (state === 'tare lost' || state === 'taring') return { fill: 'yellow', shape: 'ring', text: state, state };
+  private refused(error: SingleTactError, request: Message): void {
+    this.refusal = { error, until: Date.now() + REFUSAL_SHOWN_MS };
+    this.node.error(forCatch(error), request);
+  }
+
+  private zeroChanged(event: ZeroEvent, topic: string): void {
+    if (event === 'changed' || event === 'lost') this.store.save();
+    else this.store.saveDrift();
+    if (event === 'lost') this.taresLost++;
+    if (event === 'lost') this.node.warn(`The board behind ${topic || 'this node'} ${ADVICE['tare lost']}`);
+    if (event === 'drift at end') this.node.warn(`The sensor behind ${topic || 'this node'} ${ADVICE['drift limit']}`);
+  }
+
+  private failed(error: SingleTactError): void {
+    this.status.show(errorStatus(error));
+    this.tellHealth(this.state);
+  }
+
+  private refresh(value?: number): void {
+    const { state } = this;
+    this.status.show(this.statusOf(state, value));
+    this.tellHealth(state);
+  }
+
+  private tellHealth(state: State): void {
+    const told = `${state} ${this.fault?.code} ${this.unreadable?.code}`;
+    if (told !== this.told) conditionChanged(this.node);
+    this.told = told;
+  }
+
+  private statusOf(state: State, value?: number): Status {
+    if (this.unreadable) return errorStatus(this.unreadable);
+    if (this.refusal && Date.now() < this.refusal.until) return errorStatus(this.refusal.error);
+    if (state !== 'ready' && state !== 'tared') return { fill: 'yellow', shape: 'ring', text: state, state };
     // Grey, because it is the last value seen and says nothing of the sensor's health.
     const text = value === undefined ? state : `${brief(value)} ${this.converter.scale.unit}${state === 'tared' ? ' tared' : ''}`;
     return { fill: 'grey', shape: 'dot', text, state };
@@ -81,8 +159,9 @@ class ConvertNode {
 }
 
 export = function register(RED: NodeAPI): void {
+  sweepAfterDeploys(RED);
   RED.nodes.registerType('singletact-convert', function (this: Node, properties: Properties) {
     RED.nodes.createNode(this, properties);
-    setUp(this, () => new ConvertNode(RED, this, new Converter(properties)));
+    setUp(this, () => new ConvertNode(RED, this, properties));
   });
 };

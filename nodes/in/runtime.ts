@@ -73,12 +73,12 @@ class InNode {
   private intervalsFor(topic: string): Intervals | undefined {
     const { node, options: { mode, interval, reduce } } = this;
     if (mode === 'batch') return new Intervals(interval, batchCollector((payload) => node.send({ topic, payload })));
-    if (mode === 'interval') return new Intervals(interval, reducingCollector(reduce, (payload, frame) => this.send(topic, payload, frame)));
+    if (mode === 'interval') return new Intervals(interval, reducingCollector(reduce, (payload, frame, frames) => this.send(topic, payload, frame, frames)));
     return undefined;
   }
 
-  private send(topic: string, payload: number, frame: Frame): void {
-    const msg = { topic, payload, frame };
+  private send(topic: string, payload: number, frame: Frame, frames?: Frame[]): void {
+    const msg = { topic, payload, frame, ...(frames && { span: { payload, frames } }) };
     this.node.send(msg);
   }
 

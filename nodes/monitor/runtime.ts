@@ -1,90 +1,104 @@
 import type { Node, NodeAPI } from 'node-red';
-import { ClockSteps } from '../../src/judging/clock-steps';
-import { CycleJudge, type CycleResult } from '../../src/judging/cycle';
-import { type LimitChange, LimitsJudge } from '../../src/judging/limits';
+import type { SingleTactError } from '../../src/errors';
+import { COMMAND_FIELDS } from '../../src/judging/monitor';
 import { parseMonitorOptions } from '../../src/judging/monitor-options';
-import { type Judge, readingsOf } from '../../src/judging/readings';
-import { topicOf, Topics } from '../../src/measurement/topics';
-import { brief, type Message, onInput, type Properties, setUp } from '../shared/node';
-import { errorStatus, type Status, StatusLine } from '../shared/status';
-import { SilenceTimer } from './silence-timer';
+import { spanOf } from '../../src/measurement/span';
+import { topicOf } from '../../src/measurement/topics';
+import { input, toNumber } from '../../src/options/fields';
+import { commandsIn, leaveToOther, noteTaken } from '../shared/commands';
+import { conditionChanged, reportCondition } from '../shared/conditions';
+import { type Message, onInput, type Properties, setUp } from '../shared/node';
+import { sweepAfterDeploys } from '../shared/saved';
+import { errorStatus, StatusLine } from '../shared/status';
+import { CycleMode } from './cycle-mode';
+import { limitsMode } from './limits-mode';
+import type { Mode } from './mode';
 
-type Result = LimitChange | CycleResult;
+const TICK_MS = 40;
 
-interface Watched {
-  judge: Judge<Result>;
-  silence: SilenceTimer;
-  steps: ClockSteps;
-  lastTime: number;
-  status?: Status;
-}
+class MonitorNode {
+  private readonly mode: Mode;
+  private readonly line: StatusLine;
+  /** The message of readings that is being judged. */
+  private current?: { msg: Message; send: (msg: Message) => void };
+  private changed = false;
+  private invalid = false;
+  private silent = 0;
 
-const STALE: Status = { fill: 'red', shape: 'ring', text: 'stale', state: 'stale' };
-const WATCHING: Status = { fill: 'blue', shape: 'ring', text: 'watching', state: 'watching' };
-const FILLS = { ok: 'green', nok: 'red', low: 'red', high: 'red', unknown: 'yellow' } as const;
+  constructor(private readonly RED: NodeAPI, private readonly node: Node, properties: Properties) {
+    const options = parseMonitorOptions(properties);
+    const emit = (topic: string, payload: object): void => this.emit(topic, payload);
+    this.mode = options.mode === 'limits' ? limitsMode(options, emit) : new CycleMode(RED, node, options.recipes, emit);
+    this.line = new StatusLine(node);
+    const ticker = setInterval(() => this.tick(), TICK_MS);
+    node.on('close', () => clearInterval(ticker));
+    onInput(node, (msg, send) => this.handle(msg, send), (error) => this.failed(error));
+    reportCondition(node, () => this.mode.condition());
+    this.refresh();
+  }
 
-function statusOf(result: Result): Status {
-  if ('verdict' in result) return { fill: FILLS[result.verdict], shape: 'dot', text: `${result.verdict} ${brief(result.peak)} ${result.unit}`, state: result.verdict };
-  return result.state === 'stale' ? STALE : { fill: FILLS[result.state], shape: 'dot', text: result.state, state: result.state };
-}
+  private tick(): void {
+    this.mode.tick();
+    const silent = this.mode.silent();
+    if (this.changed || silent !== this.silent) this.refresh();
+    this.silent = silent;
+  }
 
-function start(RED: NodeAPI, node: Node, properties: Properties): void {
-  const options = parseMonitorOptions(properties);
-  const line = new StatusLine(node);
-  let invalid = false;
-
-  /** One status stands for all topics, so a good one must not hide a bad one. */
-  const showWorst = (latest: Watched): void => {
-    const all = [latest, ...topics.all().map(({ state }) => state)].map(({ status }) => status ?? WATCHING);
-    const bad = options.mode === 'limits' ? all.find(({ fill }) => fill === 'red') : undefined;
-    line.showPaced(all.find((status) => status === STALE) ?? bad ?? all[0]);
-  };
-
-  const topics: Topics<Watched> = new Topics((topic) => {
-    const watched: Watched = {
-      judge: options.mode === 'limits' ? new LimitsJudge(options) : new CycleJudge(options),
-      steps: new ClockSteps(),
-      lastTime: 0,
-      silence: new SilenceTimer(options.timeout, () => {
-        for (const payload of watched.judge.stopped(watched.lastTime + options.timeout)) node.send(topic ? { topic, payload } : { payload });
-        watched.status = STALE;
-        showWorst(watched);
-      }),
-    };
-    return watched;
-  });
-
-  line.show({ fill: 'grey', shape: 'ring', text: 'no readings yet', state: 'idle' });
-  node.on('close', () => topics.all().forEach(({ state }) => state.silence.stop()));
-  onInput(node, (msg, send) => {
+  private handle(msg: Message, send: (msg: Message) => void): void | Promise<void> {
     const topic = topicOf(msg.topic);
-    const fed = new Set<Watched>();
-    for (const reading of readingsOf(msg as Record<string, unknown>, Date.now())) {
-      const watched = topics.get(topic, reading.address);
-      const before = watched.status;
-      if (!before || (before === STALE && options.mode === 'cycle')) watched.status = WATCHING;
-      watched.lastTime = reading.time;
-      fed.add(watched);
-      for (const payload of watched.judge.add({ ...reading, clockStep: watched.steps.before(reading.time) })) {
-        watched.status = statusOf(payload);
-        // What else the message carries, such as a part number, goes on with the result.
-        const result: Message = { ...msg, payload };
-        delete result.frame;
-        send(RED.util.cloneMessage(result));
-      }
-      if (watched.status !== before || invalid) showWorst(watched);
-      invalid = false;
+    const [field] = commandsIn(msg, COMMAND_FIELDS);
+    if (field && !this.mode.command) return leaveToOther(msg, field, 'judging');
+    if (field) {
+      noteTaken(msg, 'judging');
+      this.changed = true;
+      this.mode.command?.(topic, msg);
     }
-    for (const { silence } of fed) silence.feed();
-  }, (error) => {
-    invalid = true;
-    line.showPaced(errorStatus(error));
-  });
+    if (commandsIn(msg, ['tare']).length > 0) return leaveToOther(msg, 'tare', 'tare');
+    if (!field) this.judge(topic, msg, send);
+    if (this.changed) this.refresh();
+    return undefined;
+  }
+
+  private judge(topic: string, msg: Message, send: (msg: Message) => void): void {
+    const stray = Array.isArray(msg.payload) ? undefined : COMMAND_FIELDS.find((field) => msg[field] !== undefined);
+    if (stray && Number.isNaN(toNumber(msg.payload))) throw input.error(`msg.payload is no reading, and msg.${stray} is a command only without one. Delete msg.payload.`);
+    this.current = { msg, send };
+    try {
+      const changed = this.mode.feed(topic, msg);
+      this.changed ||= changed || this.invalid;
+      this.invalid = false;
+    } finally {
+      this.current = undefined;
+    }
+  }
+
+  private emit(topic: string, payload: object): void {
+    const { current } = this;
+    this.changed = true;
+    if (!current) return this.node.send(topic ? { topic, payload } : { payload });
+    // What else the message carries, such as a part number, goes on with the result.
+    const result: Message = { ...current.msg, payload };
+    if (spanOf(result as Record<string, unknown>)) delete result.span;
+    delete result.frame;
+    return current.send(this.RED.util.cloneMessage(result));
+  }
+
+  private failed(error: SingleTactError): void {
+    this.invalid = true;
+    this.line.showPaced(errorStatus(error));
+  }
+
+  private refresh(): void {
+    this.changed = false;
+    this.line.showPaced(this.mode.status());
+    conditionChanged(this.node);
+  }
 }
 
 export = function register(RED: NodeAPI): void {
+  sweepAfterDeploys(RED);
   RED.nodes.registerType('singletact-monitor', function (this: Node, properties: Properties) {
     RED.nodes.createNode(this, properties);
-    setUp(this, () => start(RED, this, properties));
+    setUp(this, () => new MonitorNode(RED, this, properties));
   });
 };

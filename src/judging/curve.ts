@@ -1,4 +1,6 @@
 const CURVE_LIMIT = 500;
+/** For holding a press against an envelope: every frame of some four minutes. */
+export const TRACE_LIMIT = 32_768;
 
 export interface CurvePoint {
   /** Milliseconds since the start of the press. */
@@ -12,11 +14,13 @@ export class Curve {
   private perPoint = 1;
   private added = 0;
 
+  constructor(private readonly limit = CURVE_LIMIT) {}
+
   add(point: CurvePoint): void {
-    const { points } = this;
-    if (this.added === CURVE_LIMIT * this.perPoint) {
-      for (let i = 0; i < CURVE_LIMIT; i += 2) points[i / 2] = points[i + 1].value > points[i].value ? points[i + 1] : points[i];
-      points.length = CURVE_LIMIT / 2;
+    const { points, limit } = this;
+    if (this.added === limit * this.perPoint) {
+      for (let i = 0; i < limit; i += 2) points[i / 2] = points[i + 1].value > points[i].value ? points[i + 1] : points[i];
+      points.length = limit / 2;
       this.perPoint *= 2;
     }
     const slot = Math.floor(this.added++ / this.perPoint);

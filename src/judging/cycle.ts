@@ -1,117 +1,149 @@
-import { Curve, type CurvePoint } from './curve';
 import type { CycleOptions } from './cycle-options';
-import type { Judge, Reading } from './readings';
+import { isOffZero, Press, type Terms } from './press';
+import type { Reading } from './readings';
+import { Rest } from './rest';
+import type { CycleResult, Doubt } from './result';
+import { type ZeroAlarm, ZeroWatch } from './zero-watch';
 
 /** A time that falls by more than this means that the host's clock was set. */
 const CLOCK_STEP_MS = 5;
+/** A gap this long could hold a whole press. */
+const BLIND_MS = 100;
+/** Levels at rest are the same within this share of the trigger. */
+const BAND_SHARE = 1 / 20;
 
-type Doubt = 'frames missed' | 'zero moved' | 'saturated' | 'readings stopped' | 'start not seen' | 'clock was set';
-type Failure = 'peak too low' | 'peak too high' | 'too long';
-
-export interface CycleResult {
-  verdict: 'ok' | 'nok' | 'unknown';
-  reason: 'within limits' | Failure | Doubt;
-  peak: number;
-  /** Epoch milliseconds, like `start`. */
-  peakAt: number;
-  mean: number;
-  impulse: number;
-  start: number;
-  duration: number;
-  frames: number;
-  missed: number;
-  unit: string;
-  curve?: CurvePoint[];
+export interface CycleListener {
+  /** A press begins. */
+  terms(): Terms;
+  /** A press may have come and gone unseen. */
+  blind(): void;
+  result(result: CycleResult): void;
 }
 
-interface Press {
-  start: number;
-  peak: Reading;
-  /** In unit × ms. Each reading holds until the next. */
-  area: number;
-  duration: number;
-  frames: number;
-  missed: number;
-  doubt?: Doubt;
-  curve?: Curve;
-}
-
-/** Finds presses and judges each once. A press runs from the first reading at the trigger to the first below its release. */
-export class CycleJudge implements Judge<CycleResult> {
+/**
+ * Finds presses and judges each once. A press runs from the first reading at the trigger to the first below its
+ * release. It has no timers: whoever feeds it says when readings have stopped.
+ */
+export class CycleJudge {
   private press?: Press;
+  /** A good press on a new zero. If that zero was taken under a load that came off with the press, the level now shows it. */
+  private held?: Press;
+  private isZeroNew = false;
   /** The press has had its verdict early, and the force is still on. */
   private awaitingRelease = false;
+  /** Why the zero may have moved while the sensor could not be seen at rest. */
+  private unsure?: Doubt;
   private last?: Reading;
+  /** The ms of readings so far, which no setting of the clock moves. */
+  private clock = 0;
+  private readonly rest = new Rest();
+  private readonly watch = new ZeroWatch();
 
-  constructor(private readonly options: CycleOptions) {}
+  constructor(private readonly listener: CycleListener) {}
 
-  add(reading: Reading): CycleResult[] {
-    const { trigger, hysteresis, timeout, maxDuration } = this.options;
+  /** The press that has no verdict yet. */
+  get open(): Press | undefined {
+    return this.press ?? this.held;
+  }
+
+  get alarm(): ZeroAlarm | undefined {
+    return this.watch.alarm;
+  }
+
+  /** `next` holds for a press that has yet to begin. */
+  add(reading: Reading, next: CycleOptions): void {
     const { last } = this;
     const elapsed = last ? Math.max(0, reading.time - last.time - (reading.clockStep ?? 0)) : 0;
-    const results = elapsed > timeout ? this.stopped() : [];
-    const released = reading.value < trigger - hysteresis;
+    const timedOut = elapsed > (this.press?.options ?? next).timeout;
+    if (timedOut) this.stopped();
+    const options = this.press?.options ?? next;
+    const isBlind = timedOut || (elapsed >= BLIND_MS && (reading.missed > options.maxMissed || reading.restart === true));
+    const released = reading.value < options.trigger - options.hysteresis;
     this.last = reading;
+    this.clock += elapsed;
+    if (isBlind || reading.zeroMoved) this.interrupt(reading, isBlind);
 
-    if (this.press && last) {
-      this.press.area += last.value * elapsed;
-      this.press.duration += elapsed;
-    } else if (reading.value >= trigger && !this.awaitingRelease) {
-      this.press = { start: reading.time, peak: reading, area: 0, duration: 0, frames: 0, missed: 0, curve: this.options.curve ? new Curve() : undefined };
-    }
-
-    const { press } = this;
-    if (press) {
-      // A gap before the first or the closing reading could hide a peak too.
-      press.missed += reading.missed;
-      press.doubt ??= this.doubtOf(reading, last);
-      press.curve?.add({ time: press.duration, value: reading.value });
-      if (!released) press.frames++;
-      if (reading.value > press.peak.value) press.peak = reading;
-      if (released || press.duration > maxDuration) results.push(this.finish(press));
-    }
-    if (released) this.awaitingRelease = false;
-    return results;
+    if (!this.press && !this.awaitingRelease && reading.value >= options.trigger) this.begin(reading, last, timedOut);
+    else if (isBlind) this.listener.blind();
+    const loaded = this.press !== undefined || this.awaitingRelease;
+    if (this.press) this.follow(this.press, reading, last, elapsed, released);
+    if (loaded && (reading.range === 'over' || reading.range === 'saturated') && !released) this.unsure ??= 'zero off';
+    if (loaded && released) this.release();
+    if (!loaded || released) this.atRest(reading, next);
+    else this.watch.loaded(this.clock, reading.value, options, this.press !== undefined);
   }
 
-  stopped(): CycleResult[] {
-    if (!this.press) return [];
-    this.press.doubt ??= 'readings stopped';
-    return [this.finish(this.press)];
+  stopped(): void {
+    this.confirm(this.rest.guess);
+    if (!this.press) return;
+    this.press.doubt('readings stopped');
+    this.finish(this.press);
   }
 
-  private doubtOf(reading: Reading, last: Reading | undefined): Doubt | undefined {
+  private interrupt({ zeroMoved, stamped }: Reading, isBlind: boolean): void {
+    this.confirm(this.rest.guess);
+    if (isBlind) this.unsure = 'frames missed';
+    this.isZeroNew ||= zeroMoved && stamped;
+    this.rest.restart('new zero');
+    if (isBlind) this.rest.restart('overload or gap');
+    if (zeroMoved) this.watch.reset();
+  }
+
+  private begin(reading: Reading, last: Reading | undefined, timedOut: boolean): void {
+    this.confirm(this.rest.guess);
+    const rest = this.rest.before(this.clock);
+    const press = (this.press = new Press(this.listener.terms(), reading, rest));
+    const { trigger, zeroTolerance } = press.options;
+    press.doubt(this.doubtOf(reading, last, press.options));
+    // A new recipe's trigger may lie below a force that is already on.
+    if (!last || timedOut || last.value >= trigger) press.doubt('start not seen');
+    if (rest === null && zeroTolerance !== undefined) press.doubt(this.unsure ?? 'start not seen');
+    if (rest !== null) this.unsure = undefined;
+  }
+
+  /** A gap before the first or the closing reading could hide a peak too. */
+  private follow(press: Press, reading: Reading, last: Reading | undefined, elapsed: number, released: boolean): void {
+    press.doubt(this.doubtOf(reading, last, press.options));
+    press.add(reading, elapsed, released);
+    if (!released && press.duration <= press.options.maxDuration) return;
+    if (this.isZeroNew && press.looksGood) [this.held, this.press] = [press, undefined];
+    else this.finish(press);
+    this.isZeroNew = false;
+  }
+
+  private doubtOf(reading: Reading, last: Reading | undefined, { maxMissed }: CycleOptions): Doubt | undefined {
     if (reading.zeroMoved) return 'zero moved';
-    if (reading.saturated) return 'saturated';
-    if (reading.missed > this.options.maxMissed) return 'frames missed';
-    if (reading.clockStep || (last && reading.time < last.time - CLOCK_STEP_MS)) return 'clock was set';
-    return !last || reading.time - last.time > this.options.timeout ? 'start not seen' : undefined;
+    if (reading.missed > maxMissed) return 'frames missed';
+    return reading.clockStep || (last && reading.time < last.time - CLOCK_STEP_MS) ? 'clock was set' : undefined;
   }
 
-  private failureOf({ peak, duration }: Press): Failure | undefined {
-    if (peak.value > this.options.high) return 'peak too high';
-    if (duration > this.options.maxDuration) return 'too long';
-    return peak.value < this.options.low ? 'peak too low' : undefined;
+  private release(): void {
+    this.awaitingRelease = false;
+    this.rest.restart(this.unsure ? 'overload or gap' : 'release');
   }
 
-  private finish(press: Press): CycleResult {
-    const { start, peak, area, duration, frames, missed, doubt, curve } = press;
-    const failure = this.failureOf(press);
+  private atRest({ value }: Reading, options: CycleOptions): void {
+    const { rest, held } = this;
+    const band = BAND_SHARE * options.trigger;
+    rest.add(this.clock, value, band);
+    this.watch.resting(this.clock, rest.level, options);
+    if (!held) return;
+    // An undershoot also lies flat for a moment, so a level that is off must have lasted.
+    const level = rest.flatLevel(2 * band);
+    if (level !== undefined && (rest.level !== undefined || level >= 0 || !isOffZero(level, held.options))) this.confirm(level);
+  }
+
+  private confirm(levelAfter = 0): void {
+    const { held } = this;
+    if (!held) return;
+    this.held = undefined;
+    if (levelAfter < 0 && isOffZero(levelAfter, held.options)) held.doubt('zero off');
+    this.listener.result(held.result());
+  }
+
+  private finish(press: Press): void {
     this.press = undefined;
     this.awaitingRelease = true;
-    return {
-      verdict: doubt ? 'unknown' : failure ? 'nok' : 'ok',
-      reason: doubt ?? failure ?? 'within limits',
-      peak: peak.value,
-      peakAt: peak.time,
-      mean: duration > 0 ? area / duration : peak.value,
-      impulse: area / 1000,
-      start,
-      duration,
-      frames,
-      missed,
-      unit: peak.unit ?? 'counts',
-      ...(curve && { curve: curve.points }),
-    };
+    this.listener.result(press.result());
   }
 }

@@ -1,5 +1,5 @@
 import type { LimitsOptions } from './monitor-options';
-import type { Judge, Reading } from './readings';
+import type { Reading } from './readings';
 
 export type LimitState = 'low' | 'ok' | 'high' | 'stale';
 
@@ -12,42 +12,56 @@ export interface LimitChange {
   timestamp: number;
 }
 
-/** Tells when a value leaves or re-enters its band. */
-export class LimitsJudge implements Judge<LimitChange> {
-  private state: LimitState | null = null;
+/** Tells when a value leaves or re-enters its band. It has no timers: whoever feeds it says when readings have stopped. */
+export class LimitsJudge {
+  state: LimitState | null = null;
+  /** The latest state other than `stale`. An alarm keeps its hysteresis across a gap. */
+  private known?: LimitState;
   private candidate?: { state: LimitState; since: number };
   private lastTime?: number;
 
   constructor(private readonly options: LimitsOptions) {}
 
-  add({ value, time, clockStep = 0 }: Reading): LimitChange[] {
+  /** `level` is what counts against the limits, where that is not the value. */
+  add({ value, level = value, time, clockStep = 0 }: Reading & { level?: number }): LimitChange[] {
     const { hold, timeout } = this.options;
     const lastTime = this.lastTime === undefined ? time : this.lastTime + clockStep;
+    const changes: LimitChange[] = [];
     if (this.candidate) this.candidate.since += clockStep;
-    const changes = time - lastTime > timeout ? this.stopped(lastTime + timeout) : [];
+    if (time - lastTime > timeout) changes.push(...this.stopped());
     this.lastTime = time;
 
-    const state = this.classify(value);
-    if (state === this.state) this.candidate = undefined;
-    else if (this.candidate?.state !== state || time < this.candidate.since) this.candidate = { state, since: time };
-    if (this.candidate && time - this.candidate.since >= hold) changes.push(this.change(state, value, time));
+    const state = this.classify(level);
+    const since = this.sinceOf(state, time);
+    this.candidate = state === this.state ? undefined : { state, since };
+    // Readings that come seldom would never outlast the hold time.
+    const isAlarmAfterGap = this.state === 'stale' && state !== 'ok';
+    if (this.candidate && (isAlarmAfterGap || time - since >= hold)) changes.push(this.change(state, value, time));
     return changes;
   }
 
-  stopped(time: number): LimitChange[] {
+  stopped(): LimitChange[] {
     this.candidate = undefined;
-    return this.state === 'stale' ? [] : [this.change('stale', null, time)];
+    return this.state === 'stale' ? [] : [this.change('stale', null, (this.lastTime ?? 0) + this.options.timeout)];
   }
 
-  private classify(value: number): LimitState {
+  /** A value that swings from one side of the band to the other has been outside all along. */
+  private sinceOf(state: LimitState, time: number): number {
+    const { candidate } = this;
+    const goesOn = candidate && (candidate.state === state || (candidate.state !== 'ok' && state !== 'ok'));
+    return goesOn ? Math.min(candidate.since, time) : time;
+  }
+
+  private classify(level: number): LimitState {
     const { low, high, hysteresis } = this.options;
-    if (value > high - (this.state === 'high' ? hysteresis : 0)) return 'high';
-    return value < low + (this.state === 'low' ? hysteresis : 0) ? 'low' : 'ok';
+    if (level > high - (this.known === 'high' ? hysteresis : 0)) return 'high';
+    return level < low + (this.known === 'low' ? hysteresis : 0) ? 'low' : 'ok';
   }
 
   private change(state: LimitState, value: number | null, timestamp: number): LimitChange {
     const previous = this.state;
     this.state = state;
+    if (state !== 'stale') this.known = state;
     this.candidate = undefined;
     return { state, previous, value, timestamp };
   }

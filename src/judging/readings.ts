@@ -1,44 +1,71 @@
-import { hasNewZero } from '../measurement/trust';
+import { type Span, spanOf } from '../measurement/span';
+import { type Trust, trustOf } from '../measurement/trust';
 import { input, isRecord } from '../options/fields';
 
+type Fields = Record<string, unknown>;
+
 /** One value for a monitor, with what its frame says about it. */
-export interface Reading {
+export interface Reading extends Trust {
   value: number;
   /** Epoch milliseconds. */
   time: number;
+  /** The time is a frame's own, not that of its arrival. */
+  stamped: boolean;
   /** By how much the host's clock was set since the reading before. */
   clockStep?: number;
-  missed: number;
-  zeroMoved: boolean;
-  saturated: boolean;
+  /** For a value that stands for an interval: the highest of its frames, and the value on their scale. */
+  hides?: { peak: number; shown: number };
+  raw?: number;
+  index?: number;
+  restart?: true;
   unit?: string;
   address?: number;
 }
 
-/** A monitor's rule for one sensor. It has no timers: whoever feeds it says when readings have stopped. */
-export interface Judge<Result> {
-  add(reading: Reading): Result[];
-  stopped(time: number): Result[];
+export interface ReadingsMessage {
+  payload?: unknown;
+  frame?: unknown;
+  span?: unknown;
+  unit?: unknown;
 }
 
-function toReading(field: string, value: unknown, frame: Record<string, unknown>, unit: unknown, now: number): Reading {
+function numberIn(value: unknown): number | undefined {
+  return typeof value === 'number' ? value : undefined;
+}
+
+function toReading(field: string, value: unknown, frame: Fields, unit: unknown, now: number): Reading {
+  const time = input.optionalNumber('A frame\'s timestamp', frame.timestamp);
+  const { missed, zeroMoved, range } = trustOf(frame);
   return {
     value: input.number(field, value),
-    time: input.optionalNumber('A frame\'s timestamp', frame.timestamp) ?? now,
-    missed: input.optionalNumber('A frame\'s missed', frame.missed, { min: 0 }) ?? 0,
-    zeroMoved: hasNewZero(frame),
-    saturated: frame.range === 'saturated',
+    time: time ?? now,
+    stamped: time !== undefined,
+    missed, zeroMoved, range,
+    raw: numberIn(frame.raw),
+    index: numberIn(frame.index),
+    restart: frame.restart === true || undefined,
     unit: typeof unit === 'string' ? unit : undefined,
-    address: typeof frame.address === 'number' ? frame.address : undefined,
+    address: numberIn(frame.address),
   };
 }
 
+function readingsOfFrames(field: string, frames: unknown[], unit: unknown, now: number): Reading[] {
+  return Array.from(frames, (item: unknown, i) => {
+    if (!isRecord(item)) throw input.refuse(`${field}[${i}]`, item, 'a frame');
+    const value = item.value === undefined ? item.counts : item.value;
+    return toReading(Number.isFinite(value) ? field : `The value of ${field}[${i}]`, value, item, item.unit ?? unit, now);
+  });
+}
+
 /** A message's readings, whether it holds a number or an array of frames. */
-export function readingsOf({ payload, frame, unit }: { payload?: unknown; frame?: unknown; unit?: unknown }, now: number): Reading[] {
+export function readingsOf({ payload, frame, unit }: ReadingsMessage, now: number): Reading[] {
   if (!Array.isArray(payload)) return [toReading('msg.payload', payload, isRecord(frame) ? frame : {}, unit, now)];
   if (payload.length === 0) throw input.refuse('msg.payload', payload, 'a number, or an array of one or more frames');
-  return Array.from(payload, (item: unknown, i) => {
-    if (!isRecord(item)) throw input.refuse(`msg.payload[${i}]`, item, 'a frame');
-    return toReading(`The value of msg.payload[${i}]`, item.value === undefined ? item.counts : item.value, item, item.unit ?? unit, now);
-  });
+  return readingsOfFrames('msg.payload', payload, unit, now);
+}
+
+/** The readings behind an interval's value, if the message has them. */
+export function spannedBy(message: ReadingsMessage, now: number): (Pick<Span, 'payload'> & { readings: Reading[] }) | undefined {
+  const span = Array.isArray(message.payload) ? undefined : spanOf(message);
+  return span && { payload: span.payload, readings: readingsOfFrames('msg.span.frames', span.frames, message.unit, now) };
 }

@@ -45,3 +45,13 @@ export function interpolate(points: CalibrationPoint[], counts: number): number 
   const [a, b] = [points[upper - 1], points[upper]];
   return a.newtons + ((counts - a.counts) * (b.newtons - a.newtons)) / (b.counts - a.counts);
 }
+
+/** Where the table's line crosses 0 N. Of several such counts, it is those nearest 0. */
+export function countsAtZero(points: CalibrationPoint[]): number {
+  const zeros = points.filter(({ newtons }) => newtons === 0);
+  if (zeros.length > 0) return Math.min(Math.max(0, zeros[0].counts), zeros[zeros.length - 1].counts);
+  const above = points.findIndex(({ newtons }) => newtons > 0);
+  const upper = above < 0 ? points.length - 1 : Math.max(1, above);
+  const [a, b] = [points[upper - 1], points[upper]];
+  return a.newtons === b.newtons ? 0 : a.counts - (a.newtons * (b.counts - a.counts)) / (b.newtons - a.newtons);
+}

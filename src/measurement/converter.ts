@@ -1,104 +1,170 @@
 import { input, isRecord, property } from '../options/fields';
+import { rangeOf, ZERO_RAW } from '../protocol/registers';
 import { Scale, toCounts } from './force';
-import { hasNewZero } from './trust';
 import { Smoother, SMOOTHINGS, WINDOW_RULE } from './smoothing';
-import { Tare } from './tare';
+import { type Span, spanOf } from './span';
+import { readStoredTares, type StoredCounts, type StoredTares } from './stored-tares';
 import { Topics } from './topics';
+import { hasNewZero } from './trust';
+import { type TareRequest, Zero, type ZeroEvent } from './zero';
+import { parseZeroOptions, type ZeroOptions } from './zero-options';
 
 /** A tare for all topics also takes in a topic that is first seen this soon after it. */
 const NEWCOMER_MS = 5000;
 
-/** How tares are stored. Later versions of the package must go on reading this. */
-export interface StoredTares {
-  version: 1;
-  tares: { topic: string; address?: number; counts: number }[];
-}
+type Fields = Record<string, unknown>;
 
 export interface Converted {
-  payload: number | Record<string, unknown>[];
-  /** The message's frame, when it had to be flagged. */
-  frame?: Record<string, unknown>;
-  tareChanged: boolean;
-  /** The board's zero moved, so its tare was dropped. */
-  tareLost: boolean;
+  payload: number | Fields[];
+  /** The message's frame, when there was something to add to it. */
+  frame?: Fields;
+  span?: Span;
 }
 
-/** Turns readings into forces, with a tare and smoothing for each topic. */
+interface Channel {
+  zero: Zero;
+  smoother: Smoother;
+  /** For the frames behind an interval's value. */
+  spanSmoother: Smoother;
+  /** The flow changes this topic's payloads on their way here. */
+  altered: boolean;
+}
+
+/** What convert adds to a frame's word on how far it can be trusted. */
+interface Marks {
+  zeroed?: true;
+  calibrated?: true;
+  range?: 'over' | 'saturated';
+}
+
+/** Turns readings into forces, with a zero and smoothing for each topic. */
 export class Converter {
   readonly scale: Scale;
-  private readonly topics: Topics<{ tare: Tare; smoother: Smoother }>;
-  private tareNewcomersUntil = -Infinity;
+  private readonly zeroOptions: ZeroOptions;
+  private readonly topics: Topics<Channel>;
+  private newcomers?: { until: number; request: TareRequest };
 
-  constructor(options: Record<string, unknown>) {
+  constructor(options: Fields, tell: (event: ZeroEvent, topic: string) => void = () => undefined) {
     this.scale = new Scale(options);
+    this.zeroOptions = parseZeroOptions(options);
     const smoothing = property.choice('smoothing', options.smoothing, SMOOTHINGS, 'none');
     const size = (smoothing === 'none' ? undefined : property.optionalNumber('window', options.window, WINDOW_RULE)) ?? 5;
-    this.topics = new Topics(() => {
-      const tare = new Tare();
-      if (Date.now() < this.tareNewcomersUntil) tare.begin();
-      return { tare, smoother: new Smoother(smoothing, size) };
+    this.topics = new Topics((topic) => {
+      const zero = new Zero(this.zeroOptions, this.scale.unloaded, (event) => tell(event, topic));
+      if (this.newcomers && Date.now() < this.newcomers.until) zero.beginTare(this.newcomers.request);
+      return { zero, smoother: new Smoother(smoothing, size), spanSmoother: new Smoother(smoothing, size), altered: false };
     });
   }
 
-  get tareState(): 'taring' | 'tared' | 'none' {
-    const tares = this.topics.all().map(({ state }) => state.tare);
-    if (tares.some((tare) => tare.busy)) return 'taring';
-    return tares.some((tare) => tare.zero !== undefined) ? 'tared' : 'none';
+  get zeros(): Zero[] {
+    return this.topics.all().map(({ state }) => state.zero);
   }
 
   /** Starts or clears the tare of a topic, or of all when the topic is empty. */
-  setTare(topic: string, on: boolean): void {
-    if (topic === '') this.tareNewcomersUntil = on ? Date.now() + NEWCOMER_MS : -Infinity;
+  setTare(topic: string, on: boolean, request: TareRequest = {}): void {
+    if (topic === '') this.newcomers = on ? { until: Date.now() + NEWCOMER_MS, request } : undefined;
     else if (on) this.topics.get(topic);
-    for (const { state } of this.topics.all().filter((slot) => topic === '' || slot.topic === topic)) {
-      if (on) state.tare.begin();
-      else state.tare.clear();
+    for (const { state } of this.topics.matching(topic)) {
+      if (on) state.zero.beginTare(request);
+      else state.zero.clear();
     }
   }
 
   save(): StoredTares {
-    const tares = this.topics.all().flatMap(({ topic, address, state: { tare } }) => (tare.zero === undefined ? [] : { topic, address, counts: tare.zero }));
-    return { version: 1, tares };
+    const list = (countsOf: (zero: Zero) => number | undefined): StoredCounts[] => this.topics.all().flatMap(({ topic, address, state }) => {
+      const counts = countsOf(state.zero);
+      return counts === undefined ? [] : { topic, address, counts };
+    });
+    const drifts = list(({ auto }) => auto.drift || undefined);
+    return { version: 1, tares: list(({ tare }) => tare), ...(drifts.length > 0 && { drifts }) };
   }
 
   restore(stored: unknown): void {
     if (stored === undefined || stored === null) return;
-    const tares = isRecord(stored) && stored.version === 1 ? stored.tares : undefined;
-    if (!Array.isArray(tares) || !tares.every((tare) => isRecord(tare) && typeof tare.topic === 'string' && Number.isFinite(tare.counts))) {
-      throw property.error('The stored tares are damaged, or come from a later version of this package. Tare again, or send msg.tare = false.');
-    }
-    for (const { topic, address, counts } of tares as StoredTares['tares']) this.topics.get(topic, address).tare.zero = counts;
+    const { tares, drifts } = readStoredTares(stored);
+    for (const { topic, address, counts } of tares) this.topics.get(topic, address).zero.tare = counts;
+    if (this.zeroOptions.autoZero === 0) return;
+    for (const { topic, address, counts } of drifts) this.topics.get(topic, address).zero.auto.drift = counts;
   }
 
-  convert(topic: string, message: { payload?: unknown; frame?: unknown; fsr?: unknown }): Converted {
+  /** A message is checked whole, so that a bad one leaves no trace in the zero or the smoothing. */
+  convert(topic: string, message: { payload?: unknown; frame?: unknown; span?: unknown; fsr?: unknown }): Converted {
     const { payload } = message;
-    const { scale } = this;
-    const result: Converted = { payload: 0, tareChanged: false, tareLost: false };
-    if (!Array.isArray(payload)) {
-      const counts = toCounts('msg.payload', payload, scale.input);
-      const frame = isRecord(message.frame) ? message.frame : undefined;
-      const { value, zeroed } = this.step(topic, counts, frame ?? {}, scale.resolveFsr(message.fsr), result);
-      return { ...result, payload: value, frame: zeroed && frame ? { ...frame, zeroed } : undefined };
+    if (Array.isArray(payload)) {
+      if (payload.length === 0 || !Array.from(payload).every(isRecord)) throw input.refuse('msg.payload', payload, 'a number, or an array of one or more frames');
+      const counts = this.countsOf('msg.payload', payload);
+      const fsr = this.scale.resolveFsr(message.fsr);
+      return { payload: (payload as Fields[]).map((frame, i) => this.convertFrame(this.channelOf(topic, frame), 'smoother', frame, counts[i], fsr)) };
     }
+    const counts = toCounts('msg.payload', payload, this.scale.input);
+    const fsr = this.scale.resolveFsr(message.fsr);
+    const frame = isRecord(message.frame) ? message.frame : {};
+    const channel = this.channelOf(topic, frame);
+    const span = spanOf(message);
+    channel.altered ||= span !== undefined && span.payload !== payload;
+    if (span && !channel.altered) return this.convertSpan(channel, span, frame, counts, fsr);
 
-    // A batch is checked whole, so that a bad one leaves no trace in the tare or the smoothing.
-    if (payload.length === 0 || !Array.from(payload).every(isRecord)) throw input.refuse('msg.payload', payload, 'a number, or an array of one or more frames');
-    const frames = payload as Record<string, unknown>[];
-    const counts = frames.map((frame, i) => toCounts(`msg.payload[${i}].counts`, frame.counts, 'counts'));
-    const fsr = scale.resolveFsr(message.fsr);
-    result.payload = frames.map((frame, i) => ({ ...frame, ...this.step(topic, counts[i], frame, fsr, result), unit: scale.unit }));
-    return result;
+    const marks = this.observe(channel, frame, counts);
+    const value = this.force(channel, this.smooth(channel.smoother, frame, marks, counts), fsr);
+    return { payload: value, ...(Object.keys(marks).length > 0 && { frame: { ...frame, ...marks } }), ...(span && { span: this.rescale(channel, span, fsr) }) };
   }
 
-  private step(topic: string, counts: number, frame: Record<string, unknown>, fsr: number, result: Converted): { value: number; zeroed?: true } {
-    const { tare, smoother } = this.topics.get(topic, typeof frame.address === 'number' ? frame.address : undefined);
-    const zeroMoved = hasNewZero(frame);
-    if (zeroMoved && tare.boardZeroMoved()) result.tareLost = result.tareChanged = true;
-    const taring = tare.add(counts, typeof frame.timestamp === 'number' ? frame.timestamp : Date.now());
-    if (taring) result.tareChanged = true;
-    if (zeroMoved || taring === 'first' || Number(frame.missed) >= smoother.size) smoother.reset();
-    const value = this.scale.force(smoother.add(counts), fsr, tare.zero);
+  private countsOf(field: string, frames: Fields[]): number[] {
+    return frames.map((frame, i) => toCounts(`${field}[${i}].counts`, frame.counts, 'counts'));
+  }
+
+  private channelOf(topic: string, { address }: Fields): Channel {
+    return this.topics.get(topic, typeof address === 'number' ? address : undefined);
+  }
+
+  private convertFrame(channel: Channel, smoother: 'smoother' | 'spanSmoother', frame: Fields, counts: number, fsr: number): Fields {
+    const marks = this.observe(channel, frame, counts);
+    const value = this.force(channel, this.smooth(channel[smoother], frame, marks, counts), fsr);
+    return Object.assign({}, frame, marks, { value, unit: this.scale.unit });
+  }
+
+  private convertSpan(channel: Channel, span: Span, frame: Fields, counts: number, fsr: number): Converted {
+    const all = this.countsOf('msg.span.frames', span.frames);
+    const frames = span.frames.map((each, i) => this.convertFrame(channel, 'spanSmoother', each, all[i], fsr));
+    const marks: Marks = {};
+    if (frames.some(({ zeroed }) => zeroed)) marks.zeroed = true;
+    if (frame.range === 'over' && this.scale.reaches(Math.max(...all))) marks.calibrated = true;
+    const payload = this.force(channel, this.smooth(channel.smoother, frame, marks, counts), fsr);
+    return { payload, frame: { ...frame, ...marks }, span: { payload, frames } };
+  }
+
+  /** The frames behind a payload that was changed still show how much of a peak it hides. */
+  private rescale(channel: Channel, { payload, frames }: Span, fsr: number): Span {
+    const all = this.countsOf('msg.span.frames', frames);
+    return { payload: this.force(channel, payload, fsr), frames: frames.map((frame, i) => ({ ...frame, value: this.force(channel, all[i], fsr), unit: this.scale.unit })) };
+  }
+
+  private observe({ zero }: Channel, frame: Fields, counts: number): Marks {
+    const marks: Marks = {};
+    const range = frame.range ?? rangeOf(counts + ZERO_RAW);
+    if (frame.range === undefined && (range === 'over' || range === 'saturated')) marks.range = range;
+    if (range === 'over' && this.scale.reaches(Math.max(counts, Number(frame.counts ?? counts)))) marks.calibrated = true;
+    const stamped = typeof frame.timestamp === 'number';
+    const missed = Number(frame.missed ?? 0);
+    const zeroed = zero.add({
+      counts, stamped, missed,
+      time: stamped ? (frame.timestamp as number) : Date.now(),
+      saturated: range === 'saturated',
+      zeroMoved: hasNewZero(frame),
+      // Readings on request are too far apart for one to bear the other out.
+      raw: typeof frame.raw === 'number' && missed <= 2 ? frame.raw : undefined,
+    });
     // A monitor must not pass a press in which the zero changed.
-    return taring === 'first' ? { value, zeroed: true } : { value };
+    if (zeroed) marks.zeroed = true;
+    return marks;
+  }
+
+  private smooth(smoother: Smoother, frame: Fields, { zeroed }: Marks, counts: number): number {
+    if (zeroed || hasNewZero(frame) || Number(frame.missed) >= smoother.size) smoother.reset();
+    return smoother.add(counts);
+  }
+
+  private force({ zero }: Channel, counts: number, fsr: number): number {
+    return this.scale.force(counts - zero.auto.drift, fsr, zero.tare);
   }
 }

@@ -1,6 +1,6 @@
 import { input, isRecord, property } from '../options/fields';
 import { FULL_SCALE_COUNTS, MAX_RAW, ZERO_RAW } from '../protocol/registers';
-import { type CalibrationPoint, interpolate, parsePoints } from './calibration';
+import { type CalibrationPoint, countsAtZero, interpolate, parsePoints } from './calibration';
 
 export type { CalibrationPoint };
 
@@ -75,6 +75,21 @@ export class Scale {
     const value = this.inUnit(newtons, fsr);
     // Adding 0 turns -0 into 0.
     return (this.decimals === undefined ? value : Number(value.toFixed(this.decimals))) + 0;
+  }
+
+  /** The counts that stand for no force: those nearest 0, where a table has several. */
+  get unloaded(): number {
+    return this.points ? countsAtZero(this.points) : 0;
+  }
+
+  /** Whether a calibration vouches for these counts, which may lie past full scale. */
+  reaches(counts: number): boolean {
+    return this.points !== undefined && counts <= this.points[this.points.length - 1].counts;
+  }
+
+  /** The newtons at 512 counts, or the FSR where there is one. */
+  fullScale(fsr: number): number {
+    return Number.isNaN(fsr) ? this.newtons(FULL_SCALE_COUNTS, fsr) : fsr;
   }
 
   private newtons(counts: number, fsr: number): number {

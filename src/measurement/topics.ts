@@ -20,7 +20,7 @@ export function topicOf(topic: unknown): string {
 /** State per topic. Sensors that were given the same topic still get a state each, by their frames' address. */
 export class Topics<T> {
   private readonly slots = new Map<string, Slot<T>[]>();
-  private count = 0;
+  private readonly list: Slot<T>[] = [];
 
   constructor(private readonly create: (topic: string) => T) {}
 
@@ -28,18 +28,23 @@ export class Topics<T> {
     const slots = this.slots.get(topic) ?? [];
     let slot = slots.find((candidate) => address === undefined || (candidate.address ?? address) === address);
     if (!slot) {
-      if (this.count >= TOPIC_LIMIT) {
+      if (this.list.length >= TOPIC_LIMIT) {
         throw new SingleTactError('BUSY', `This node already keeps state for ${TOPIC_LIMIT} topics. Use one topic per sensor, not one per part or message.`);
       }
       slot = { topic, state: this.create(topic) };
       this.slots.set(topic, [...slots, slot]);
-      this.count++;
+      this.list.push(slot);
     }
     slot.address ??= address;
     return slot.state;
   }
 
-  all(): Slot<T>[] {
-    return [...this.slots.values()].flat();
+  /** Those that a command is for: its topic's, or all when it has none. */
+  matching(topic: string): readonly Slot<T>[] {
+    return topic === '' ? this.all() : (this.slots.get(topic) ?? []);
+  }
+
+  all(): readonly Slot<T>[] {
+    return this.list;
   }
 }

@@ -64,6 +64,8 @@ export class FalseZeros<T extends Screened> {
     this.held = undefined;
     this.side = sideOf(reading.raw);
     if (!held) return [reading];
-    return this.side === side ? [{ ...reading, missed: reading.missed + held.missed + 1 }] : [held, reading];
+    // After a gap nothing bears the zero out.
+    const isFalse = this.side === side || reading.missed > 0 || reading.zeroMoved;
+    return isFalse ? [{ ...reading, missed: reading.missed + held.missed + 1 }] : [held, reading];
   }
 }

@@ -39,7 +39,7 @@ describe('the converter', () => {
     feed(converter, 'a', [9, 11, 9, 11, 9, 11, 9, 11, 9, 11]);
     assert.deepEqual([feed(converter, 'a', [110]), feed(converter, 'b', [110])], [[100], [110]]);
     converter.setTare('', true);
-    assert.deepEqual([feed(converter, 'a', [20]), feed(converter, 'b', [30])], [[0], [0]]);
+    assert.deepEqual([feed(converter, 'a', Array(10).fill(20)).slice(8), feed(converter, 'b', Array(10).fill(30)).slice(8)], [[10, 0], [30, 0]]);
     converter.setTare('', false);
     assert.deepEqual([feed(converter, 'a', [20]), feed(converter, 'b', [30])], [[20], [30]]);
   });

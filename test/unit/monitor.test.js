@@ -6,13 +6,21 @@ const { LimitsJudge } = require('../../dist/src/judging/limits');
 const { parseMonitorOptions } = require('../../dist/src/judging/monitor-options');
 const { check, fc } = require('../support/property');
 
-const readings = (values, step = 10) => values.map((value, i) => ({ value, time: 1000 + i * step, missed: 0, zeroMoved: false, saturated: false, unit: 'N' }));
-const judged = (Judge, options, list) => {
-  const judge = new Judge(parseMonitorOptions(options));
+const readings = (values, step = 10) => values.map((value, i) => ({ value, time: 1000 + i * step, missed: 0, zeroMoved: false, range: 'valid', unit: 'N' }));
+
+function presses(list, options) {
+  const { own: recipe } = parseMonitorOptions({ mode: 'cycle', trigger: 1, low: 5, high: 7, ...options }).recipes;
+  const results = [];
+  const judge = new CycleJudge({ terms: () => ({ recipe }), blind() {}, result: (result) => results.push(result) });
+  for (const reading of list) judge.add(reading, recipe.options);
+  return results;
+}
+
+function changes(list, options) {
+  const judge = new LimitsJudge(parseMonitorOptions({ low: 2, high: 8, ...options }));
   return list.flatMap((reading) => judge.add(reading));
-};
-const presses = (list, options) => judged(CycleJudge, { mode: 'cycle', trigger: 1, low: 5, high: 7, ...options }, list);
-const changes = (list, options) => judged(LimitsJudge, { low: 2, high: 8, ...options }, list);
+}
+
 const box = (height) => readings([0, 0, ...Array(50).fill(height), 0, 0]);
 const noise = fc.array(fc.double({ min: -0.2, max: 0.2, noNaN: true }), { minLength: 50, maxLength: 200 });
 
@@ -20,6 +28,7 @@ describe('press cycles', () => {
   it('measure a square press exactly', () => {
     assert.deepEqual(presses(box(6)), [{
       verdict: 'ok', reason: 'within limits', peak: 6, peakAt: 1020, mean: 6, impulse: 3, start: 1020, duration: 500, frames: 50, missed: 0, unit: 'N',
+      rest: 0, limits: { trigger: 1, low: 5, high: 7 },
     }]);
   });
 
@@ -37,11 +46,13 @@ describe('press cycles', () => {
   });
 
   it('never pass a press with a gap, a moved zero or saturation anywhere in it', () => {
-    check(fc.property(fc.integer({ min: 2, max: 52 }), fc.constantFrom({ missed: 3 }, { zeroMoved: true }, { saturated: true }), (at, doubt) => {
+    check(fc.property(fc.integer({ min: 2, max: 51 }), fc.constantFrom({ missed: 3 }, { zeroMoved: true }, { range: 'saturated' }, { range: 'over' }), (at, doubt) => {
       const list = box(6);
       Object.assign(list[at], doubt);
       assert.deepEqual(presses(list).map(({ verdict }) => verdict), ['unknown']);
     }));
+    const gapAtEnd = box(6).map((reading, i) => ({ ...reading, missed: i === 52 ? 3 : 0 }));
+    assert.deepEqual(presses(gapAtEnd).map(({ reason }) => reason), ['frames missed']);
     assert.deepEqual(presses(box(6).map((reading) => ({ ...reading, missed: 2 }))).map(({ verdict }) => verdict), ['ok']);
   });
 
@@ -49,6 +60,22 @@ describe('press cycles', () => {
     assert.equal(presses(box(6).slice(10))[0].reason, 'start not seen');
     const paused = box(6).map((reading, i) => ({ ...reading, time: reading.time + (i > 20 ? 5000 : 0) }));
     assert.deepEqual(presses(paused).map(({ verdict, reason }) => `${verdict}: ${reason}`), ['unknown: readings stopped']);
+  });
+
+  it('fail a press that is too short, and say where it ended', () => {
+    assert.deepEqual(presses(box(6), { minDuration: 501 }).map(({ reason, violation }) => [reason, violation]), [['too short', { time: 500, value: 0 }]]);
+    assert.equal(presses(box(6), { minDuration: 500 })[0].verdict, 'ok');
+  });
+
+  it('hold every reading of a window against its band', () => {
+    const dented = box(6).map((reading, i) => (i === 22 ? { ...reading, value: 3 } : reading));
+    const outcome = (window) => presses(dented, { windows: [window] }).map(({ reason, violation }) => [reason, violation])[0];
+    assert.deepEqual(outcome({ from: 100, to: 200, low: 5 }), ['outside window', { time: 200, value: 3 }]);
+    assert.deepEqual(outcome({ from: 100, to: 190, low: 5, high: 6 }), ['within limits', undefined]);
+    assert.deepEqual(outcome({ from: 0, to: 50, high: 5 }), ['outside window', { time: 0, value: 6 }]);
+    assert.deepEqual(outcome({ from: 101, to: 102, high: 5 }), ['outside window', { time: 110, value: 6 }]);
+    assert.deepEqual(outcome({ from: 600, to: 700, low: 5 }), ['outside window', { time: 500, value: 0 }]);
+    assert.deepEqual(outcome({ from: 600, to: 700, high: 5 }), ['within limits', undefined]);
   });
 
   it('do not chatter on noise at the trigger', () => {
@@ -85,6 +112,16 @@ describe('limits', () => {
 
   it('wait out the hold time', () => {
     assert.deepEqual(changes(readings([5, 5, 5, 9, 9, 5, 9, 9, 9]), { hold: 20 }).map(({ state, timestamp }) => [state, timestamp]), [['ok', 1020], ['high', 1080]]);
+  });
+
+  it('keep an alarm across a gap', () => {
+    const paused = readings([5, 9, 7.5, 7.5]).map((reading, i) => ({ ...reading, time: reading.time + (i === 3 ? 2600 : 0) }));
+    assert.deepEqual(changes(paused, { hysteresis: 2 }).map(({ state }) => state), ['ok', 'high', 'stale', 'high']);
+  });
+
+  it('hide no alarm behind the hold time, when readings come seldom or swing across the band', () => {
+    assert.deepEqual(changes(readings([9, 9, 9], 3000), { hold: 500 }).map(({ state }) => state), ['stale', 'high', 'stale', 'high']);
+    assert.deepEqual(changes(readings([5, 5, 5, 9, 1, 9]), { hold: 20 }).map(({ state }) => state), ['ok', 'high']);
   });
 
   it('go stale by the frames\' own times', () => {

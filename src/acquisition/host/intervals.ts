@@ -1,4 +1,4 @@
-import type { Range } from '../../protocol/registers';
+import { worstRange } from '../../measurement/trust';
 import { monotonic } from '../../time';
 import type { Frame } from '../frame';
 
@@ -6,7 +6,8 @@ export type Reducer = 'last' | 'mean' | 'min' | 'max';
 
 /** An interval is closed by the first frame of the next. If none comes, by a timer this much later. */
 const GRACE_MS = 40;
-const SEVERITY: Range[] = ['valid', 'tension', 'over', 'saturated'];
+/** An interval of more frames than this is sent without them. */
+const SPAN_LIMIT = 8192;
 
 /** What is gathered over one interval. */
 export interface Collector {
@@ -53,23 +54,27 @@ export function batchCollector(emit: (frames: Frame[]) => void): Collector {
   return { add: (frame) => frames.push(frame), flush: () => emit(frames.splice(0)) };
 }
 
-/** Emits the reduced counts, and the latest frame carrying what the whole interval has to tell. */
-export function reducingCollector(reducer: Reducer, emit: (counts: number, frame: Frame) => void): Collector {
+/** Emits the reduced counts, the latest frame carrying what the whole interval has to tell, and the frames themselves. */
+export function reducingCollector(reducer: Reducer, emit: (counts: number, frame: Frame, frames?: Frame[]) => void): Collector {
   let summary: Frame | undefined;
+  let frames: Frame[] | undefined = [];
   let totals = { sum: 0, frames: 0, min: Infinity, max: -Infinity };
   return {
     add(frame) {
       const { counts } = frame;
       totals = { sum: totals.sum + counts, frames: totals.frames + 1, min: Math.min(totals.min, counts), max: Math.max(totals.max, counts) };
-      const range = summary && SEVERITY.indexOf(summary.range) > SEVERITY.indexOf(frame.range) ? summary.range : frame.range;
+      const range = worstRange(summary?.range ?? 'valid', frame.range);
+      if (frames && frames.push(frame) > SPAN_LIMIT) frames = undefined;
       summary = { ...summary, ...frame, range, missed: (summary?.missed ?? 0) + frame.missed };
     },
     flush() {
       const frame = summary as Frame;
       const values = { last: frame.counts, mean: totals.sum / totals.frames, min: totals.min, max: totals.max };
+      const span = frames;
       summary = undefined;
+      frames = [];
       totals = { sum: 0, frames: 0, min: Infinity, max: -Infinity };
-      emit(values[reducer], frame);
+      emit(values[reducer], frame, span);
     },
   };
 }

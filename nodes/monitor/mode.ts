@@ -1,0 +1,33 @@
+import type { Slot } from '../../src/measurement/topics';
+import type { Condition, Problem } from '../shared/conditions';
+import type { Message } from '../shared/node';
+import type { Status } from '../shared/status';
+
+/** What the node needs of each of its two modes. */
+export interface Mode {
+  /** True when the status or the condition may have changed. */
+  feed(topic: string, msg: Message): boolean;
+  command?(topic: string, msg: Message): void;
+  tick(): void;
+  /** How many sensors' readings have stopped. */
+  silent(): number;
+  status(): Status;
+  condition(): Condition;
+}
+
+export type Emit = (topic: string, payload: object) => void;
+
+export const IDLE: Status = { fill: 'grey', shape: 'ring', text: 'no readings yet', state: 'idle' };
+export const STALE: Status = { fill: 'red', shape: 'ring', text: 'stale', state: 'stale' };
+export const WATCHING: Status = { fill: 'blue', shape: 'ring', text: 'watching', state: 'watching' };
+
+export function sensorName({ topic }: { topic: string }): string {
+  return topic === '' ? 'the sensor' : topic;
+}
+
+export function silences(sensors: readonly Slot<{ pulse: { stale: boolean } }>[]): Problem[] {
+  if (sensors.length === 0) return [{ code: 'no readings', text: 'No readings have come yet. If that lasts, check the wires that lead to it.', blocking: true }];
+  return sensors.filter(({ state }) => state.pulse.stale).map((sensor) => (
+    { code: 'readings stopped', text: `The readings of ${sensorName(sensor)} have stopped. Check the sensor and its cable.`, blocking: true }
+  ));
+}

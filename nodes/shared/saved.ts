@@ -1,0 +1,54 @@
+import path from 'node:path';
+import type { Node, NodeAPI } from 'node-red';
+import { removeSaved, SavedState } from '../../src/station/saved-state';
+import { conditionChanged } from './conditions';
+import { raise } from './node';
+
+const swept = new WeakSet<object>();
+/** A folder that cannot be written is one error, however many files a node has in it. */
+const statesByNode = new WeakMap<Node, SavedState[]>();
+
+function folderOf(RED: NodeAPI): string | undefined {
+  const { userDir } = RED.settings as { userDir?: string };
+  return userDir ? path.join(userDir, 'singletact', 'state') : undefined;
+}
+
+/** Those of disabled nodes too. */
+function deployedIds(RED: NodeAPI): Set<string> {
+  const ids = new Set<string>();
+  RED.nodes.eachNode(({ id }) => void ids.add(id));
+  return ids;
+}
+
+/** Undefined where Node-RED has no user directory, as when it is embedded with a storage of its own. */
+export function savedStateOf(RED: NodeAPI, node: Node, kind: string): SavedState | undefined {
+  const folder = folderOf(RED);
+  if (!folder) return undefined;
+  // The path starts with the tab, which a node may leave.
+  const ids = (node as { _path?: string })._path?.split('/').slice(1) ?? [node.id];
+  const deployed = deployedIds(RED);
+  const others = statesByNode.get(node) ?? [];
+  const state: SavedState = new SavedState(folder, node.id, kind, ids.filter((id) => deployed.has(id)), (error) => {
+    if (!statesByNode.get(node)?.some((other) => other !== state && other.failure)) raise(node, error);
+    conditionChanged(node);
+  });
+  statesByNode.set(node, [...others, state]);
+  return state;
+}
+
+/**
+ * Removes what a node saved once a deploy has deleted it. Its close handler cannot tell, as a disabled node is also
+ * `removed`. A file whose node this Node-RED never had may be another flow file's, and stays.
+ */
+export function sweepAfterDeploys(RED: NodeAPI): void {
+  const folder = folderOf(RED);
+  if (!folder || swept.has(RED.events)) return;
+  swept.add(RED.events);
+  let before = new Set<string>();
+  RED.events.on('flows:started', () => {
+    const now = deployedIds(RED);
+    const isGone = (owner: string[]): boolean => owner.every((id) => before.has(id)) && !owner.every((id) => now.has(id));
+    if (isGone([...before])) removeSaved(folder, isGone);
+    before = now;
+  });
+}

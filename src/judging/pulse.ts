@@ -1,0 +1,40 @@
+import { monotonic } from '../time';
+
+/** Readings that arrive within this of their own time are live, and their times can be held against the host's clock. */
+const LIVE_MS = 250;
+const PATIENCE_MS = 300;
+
+/** When a sensor's readings arrive, as against when they were taken. */
+export class Pulse {
+  stale = false;
+  private fedAt?: number;
+  private spacing = 0;
+  private live = false;
+  private suspect = false;
+
+  get seen(): boolean {
+    return this.fedAt !== undefined;
+  }
+
+  /** How many ms of readings may be on their way. */
+  get inFlight(): number {
+    return this.live && !this.stale ? Math.max(PATIENCE_MS, 2 * this.spacing) : 0;
+  }
+
+  /** `time` is that of a message's latest reading, if it has one of its own. */
+  beat(time: number | undefined): void {
+    const now = monotonic();
+    this.spacing = this.stale ? this.spacing : now - (this.fedAt ?? now);
+    this.fedAt = now;
+    this.live = time !== undefined && Math.abs(Date.now() - time) < LIVE_MS;
+    this.stale = this.suspect = false;
+  }
+
+  /** True once for each silence. After a stall, timers fire before the readings that waited are read, so it takes two looks. */
+  fellSilent(timeout: number): boolean {
+    if (this.stale || monotonic() - (this.fedAt ?? Infinity) <= timeout) return false;
+    this.stale = this.suspect;
+    this.suspect = true;
+    return this.stale;
+  }
+}

@@ -1,0 +1,117 @@
+import { medianOf, spreadOf } from '../measurement/averages';
+
+/** After a release the sensor may undershoot, and lags behind. */
+const SETTLE_MS = 250;
+const BLOCK_MS = 50;
+const KNOWN_BLOCKS = 4;
+const MEMORY_MS = 10_000;
+/** How many blocks make a new level: after a step, and otherwise. */
+const RUN = { stepped: 6, gradual: 20 };
+/** A pause between presses says something of the level once it has lasted this long. */
+const GLIMPSE_MS = 150;
+const FLAT_MS = 80;
+const EARLY_LIMIT = 2000;
+
+interface Level {
+  time: number;
+  value: number;
+}
+
+/**
+ * The level at which a sensor rests. It is the lowest of late, so that a slow approach does not count, until the
+ * readings have come to lie flat on a higher one. Times are on a clock that never leaps.
+ */
+export class Rest {
+  /** Undefined until the sensor has rested for long enough. */
+  level?: number;
+  /** Medians, which neither noise nor a lone reading moves. */
+  private blocks: Level[] = [];
+  private block: number[] = [];
+  private blockStart = 0;
+  /** The readings until the level is known. */
+  private early: Level[] = [];
+  private settling = false;
+  /** The level before an earlier press, for presses that follow each other closely. */
+  private carried?: Level;
+  /** The zero may have moved unseen, so a look at a few readings will not do. */
+  private unsure = false;
+
+  /** The readings that follow start afresh. After a `release` they need time to settle. */
+  restart(cause: 'release' | 'new zero' | 'overload or gap'): void {
+    this.level = undefined;
+    this.blocks = [];
+    this.block = [];
+    this.early = [];
+    this.settling = cause !== 'new zero';
+    if (cause !== 'release') this.carried = undefined;
+    this.unsure ||= cause === 'overload or gap';
+  }
+
+  /** `band` is how far apart levels may lie and still be one. */
+  add(time: number, value: number, band: number): void {
+    const { early } = this;
+    if (this.level === undefined && early.length < EARLY_LIMIT) early.push({ time, value });
+    if (this.settling && time - early[0].time < SETTLE_MS) return;
+    if (this.block.length > 0 && (time - this.blockStart >= BLOCK_MS || this.block.length >= EARLY_LIMIT)) this.closeBlock(band);
+    if (this.block.push(value) === 1) this.blockStart = time;
+  }
+
+  /** The level for a press that starts now. Null when it was not seen. */
+  before(time: number): number | null {
+    const { carried, early } = this;
+    const isGlimpsed = early.length > 0 && early[early.length - 1].time - early[0].time >= GLIMPSE_MS;
+    if (this.level === undefined && carried && time - carried.time <= MEMORY_MS) {
+      return isGlimpsed ? Math.max(carried.value, Math.min(...this.earlyValues)) : carried.value;
+    }
+    const level = this.level ?? (isGlimpsed || !this.unsure ? this.guess : undefined);
+    if (level === undefined) return null;
+    this.carried = { time, value: level };
+    this.unsure = false;
+    return level;
+  }
+
+  /** The best that the readings since the restart can say. */
+  get guess(): number | undefined {
+    if (this.level !== undefined || this.early.length === 0) return this.level;
+    return this.settling ? medianOf(this.earlyValues) : Math.min(...this.earlyValues);
+  }
+
+  /** The level, as soon as the latest readings lie flat. */
+  flatLevel(band: number): number | undefined {
+    const { early, level } = this;
+    const from = (early.at(-1)?.time ?? 0) - FLAT_MS;
+    if (level !== undefined || early.length === 0 || early[0].time > from) return level;
+    const latest = early.filter(({ time }) => time >= from).map(({ value }) => value);
+    return latest.length > 1 && spreadOf(latest) <= band ? medianOf(latest) : undefined;
+  }
+
+  private get earlyValues(): number[] {
+    return this.early.map(({ value }) => value);
+  }
+
+  private closeBlock(band: number): void {
+    const { blocks, blockStart } = this;
+    blocks.push({ time: blockStart, value: medianOf(this.block) });
+    this.block = [];
+    while (blocks.length > KNOWN_BLOCKS && blockStart - blocks[0].time > MEMORY_MS) blocks.shift();
+    if (blocks.length < KNOWN_BLOCKS) return;
+    this.dropOlderLevel(band);
+    let lowest = Infinity;
+    for (let i = 1; i < blocks.length; i++) lowest = Math.min(lowest, Math.max(blocks[i - 1].value, blocks[i].value));
+    this.level = lowest;
+  }
+
+  private dropOlderLevel(band: number): void {
+    const { blocks, level = Infinity } = this;
+    const latest = (count: number): number[] => blocks.slice(-count).map(({ value }) => value);
+    const beforeStep = blocks.at(-RUN.stepped - 2)?.value;
+    if (beforeStep === undefined) return;
+    const run = latest(RUN.stepped);
+    const step = Math.min(...run) - beforeStep;
+    if (step > band && step >= 2 * spreadOf(run)) return void blocks.splice(0, blocks.length - RUN.stepped);
+    if (blocks.length <= RUN.gradual) return;
+    const long = latest(RUN.gradual);
+    // Noise may be wider than the band, and still small beside a real shift.
+    if (spreadOf(long) <= Math.max(band, (Math.min(...long) - level) / 8)) blocks.splice(0, blocks.length - RUN.gradual);
+  }
+}

@@ -1,0 +1,54 @@
+/** What a monitor saves. Later versions of the package must go on reading this. */
+import { SingleTactError } from '../errors';
+import { isRecord } from '../options/fields';
+import { type Envelope, parseTeach, readEnvelope } from './envelope';
+import type { Part } from './parts';
+import type { Lesson } from './teaching';
+
+export const RECIPES_REMEDY = 'Choose a recipe, or send msg.recipe = null, and teach its envelopes again.';
+
+interface Sensor {
+  topic: string;
+  address?: number;
+}
+
+export interface StoredRecipes {
+  /** By topic; the empty one is for all others. `choice` is a `msg.recipe`. */
+  chosen: { topic: string; choice: unknown; refusal?: string }[];
+  taught: (Sensor & { envelopes: { key: string; envelope: Envelope }[]; lesson?: Lesson })[];
+}
+
+export interface StoredParts {
+  parts: (Sensor & Part)[];
+}
+
+function sensorsIn(list: unknown): Record<string, unknown>[] {
+  if (!Array.isArray(list) || !list.every((item) => isRecord(item) && typeof item.topic === 'string')) throw new Error('no list');
+  return list;
+}
+
+function checkTaught({ envelopes, lesson }: Record<string, unknown>): void {
+  const isWhole = Array.isArray(envelopes) && envelopes.every((item) => isRecord(item) && typeof item.key === 'string' && readEnvelope(item.envelope));
+  if (!isWhole) throw new Error('no envelopes');
+  if (lesson === undefined) return;
+  if (!isRecord(lesson) || typeof lesson.key !== 'string' || !lesson.presses || !lesson.margin) throw new Error('no lesson');
+  parseTeach({ presses: lesson.presses, margin: lesson.margin });
+}
+
+export function readStoredRecipes(stored: unknown): StoredRecipes {
+  try {
+    const { chosen, taught } = stored as Record<string, unknown>;
+    sensorsIn(chosen);
+    sensorsIn(taught).forEach(checkTaught);
+    return stored as StoredRecipes;
+  } catch {
+    throw new SingleTactError('STORAGE_FAILED', `The saved recipe and envelopes are damaged. ${RECIPES_REMEDY}`);
+  }
+}
+
+export function readStoredParts(stored: unknown): StoredParts {
+  const parts = isRecord(stored) ? stored.parts : undefined;
+  const isPart = (item: unknown): boolean => isRecord(item) && typeof item.topic === 'string' && typeof item.name === 'string' && Number.isFinite(item.at);
+  if (Array.isArray(parts) && parts.every(isPart)) return { parts };
+  throw new SingleTactError('STORAGE_FAILED', 'The saved list of parts that were waiting for a press is damaged. Check the last part that was announced.');
+}
