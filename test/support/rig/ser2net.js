@@ -2,7 +2,7 @@ const { spawn } = require('node:child_process');
 const fs = require('node:fs');
 const path = require('node:path');
 const { setTimeout: sleep } = require('node:timers/promises');
-const { freePort } = require('../../../scripts/station/ports');
+const { reservePort } = require('../ports');
 const { ended } = require('../remote');
 const { scratch } = require('../scratch');
 
@@ -16,7 +16,7 @@ function listens(port) {
 
 /** Debian's ser2net on loopback, in front of a rig's pseudo-terminal. `edit` alters its stanza. */
 async function startSer2net(rig, edit = (stanza) => stanza) {
-  const port = await freePort();
+  const port = await reservePort();
   const file = path.join(scratch(), 'ser2net.yaml');
   fs.writeFileSync(file, edit(STANZA.replace('4001', `127.0.0.1,${port}`).replace('/dev/ttyACM0', fs.realpathSync(rig.bus.path))));
   const child = spawn('ser2net', ['-n', '-u', '-c', file], { stdio: 'inherit', env: { PATH: `${process.env.PATH}:/usr/sbin` } });
