@@ -2,6 +2,7 @@
 import { parseAddress } from '../../src/options/addresses';
 import { fromJson, input, isRecord, toNumber } from '../../src/options/fields';
 import { SETTING_NAMES, SETTING_RULES } from '../../src/settings/changes';
+import { fieldLike, refuseMiscased } from '../shared/spelling';
 import { type Action, ACTIONS, type ConfigOptions } from './options';
 
 export interface Request {
@@ -17,19 +18,12 @@ const KEYS: Partial<Record<Action, readonly string[]>> = { write: SETTING_NAMES,
 /** Broken JSON, or the likes of `scaling=150` and `8-20`. */
 const MEANT_AS_VALUES = new RegExp(`[{[]|^\\s*\\d+\\s*-\\s*\\d+\\s*$|(${Object.values(KEYS).flat().join('|')})\\W*\\d`, 'i');
 
-function fieldLike(name: string): string | undefined {
-  return FIELDS.find((field) => field.toLowerCase() === name.toLowerCase());
-}
-
-function refuseMisplaced(msg: Record<string, unknown>, payload: unknown, action: Action): void {
-  for (const name of Object.keys(msg)) {
-    const field = fieldLike(name);
-    if (field && msg[field] === undefined && msg[name] !== undefined) throw input.error(`msg.${name} means nothing here. Spell it msg.${field}.`);
-  }
+function refuseMisplaced(payload: unknown, action: Action): void {
   const named = ACTIONS.find((candidate) => typeof payload === 'string' && candidate.toLowerCase() === payload.trim().toLowerCase());
   if (named && named !== action) throw input.error(`msg.payload says ${named}, but the action is ${action}. Put the action in msg.action.`);
   const keys = isRecord(payload) && !KEYS[action] ? Object.keys(payload) : [];
-  if (keys.length > 0 && keys.every(fieldLike)) throw input.error(`A ${action} does not read msg.payload.${keys[0]}. Put it in msg.${fieldLike(keys[0])}.`);
+  const fields = keys.map((key) => fieldLike(key, FIELDS));
+  if (keys.length > 0 && fields.every(Boolean)) throw input.error(`A ${action} does not read msg.payload.${keys[0]}. Put it in msg.${fields[0]}.`);
 }
 
 /** What buttons and inject nodes send: nothing, a word, true or false, 0 or 1, or a timestamp. */
@@ -50,7 +44,8 @@ function isResult(payload: unknown): boolean {
 export function parseRequest(msg: Record<string, unknown>, options: ConfigOptions): Request {
   const action = input.choice('msg.action', msg.action, ACTIONS, options.action);
   const payload = fromJson(msg.payload);
-  refuseMisplaced(msg, payload, action);
+  refuseMiscased(msg, FIELDS);
+  refuseMisplaced(payload, action);
   const keys = KEYS[action];
   const optional = action !== 'suggestScaling';
   const unused = !keys || (optional && isTrigger(payload)) || (action === 'scan' && isResult(payload));

@@ -9,6 +9,7 @@ import { monotonic } from '../../src/time';
 import { type Connection, connectionOf } from '../bus/bus-node';
 import { conditionChanged, reportCondition } from '../shared/conditions';
 import { forCatch, type Message, onInput, type Properties, raise, setUp } from '../shared/node';
+import { refuseMiscased } from '../shared/spelling';
 import { StatusLine } from '../shared/status';
 import { conditionOf } from './condition';
 import { type Activity, healthStatus, SensorHealth } from './health';
@@ -114,6 +115,7 @@ class InNode {
   }
 
   private handle(msg: Message, send: (msg: Message) => void): void | Promise<void> {
+    refuseMiscased(msg, ['enabled']);
     if (msg.enabled !== undefined) return input.boolean('msg.enabled', msg.enabled) ? this.resume() : this.pause();
     if (this.activity === 'request') return this.request(msg, send);
     if (this.options.mode === 'request') throw input.error('This node is paused, so nothing was read. Send msg.enabled = true first.');

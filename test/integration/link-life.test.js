@@ -54,6 +54,13 @@ describe('the life of a link', () => {
     assert.deepEqual(suite.codes, ['LINK_LOST']);
   });
 
+  it('takes no misspelt pause for a request, and answers one that comes during a pause', async () => {
+    await suite.red.deploy(flow({}, inNode({ mode: 'request', to: 'answers' })));
+    await assert.rejects(suite.ask('in', { Enabled: false }), /Spell it msg\.enabled/);
+    await suite.red.send('in', { enabled: 'False' });
+    await assert.rejects(suite.ask('in'), /paused/);
+  });
+
   it('names a stuck I2C line once, and resumes when it is free', async () => {
     const rig = await suite.rig('i2c', [{ address: 8 }, { address: 9 }]);
     await suite.red.deploy(flow(rig.bus, inNode({ address: '8, 9' })));
