@@ -1,3 +1,4 @@
+const { execFileSync } = require('node:child_process');
 const path = require('node:path');
 const { scratch } = require('./scratch');
 
@@ -23,7 +24,7 @@ function newStation(properties = {}) {
 /** Reads a database as another program would. In a process of its own, because libsql never lets go of a file. */
 function sql(file, statement) {
   const script = 'const s = new (require(process.argv[1]))(process.argv[2]).prepare(process.argv[3]); console.log(JSON.stringify(s.all()))';
-  return JSON.parse(require('node:child_process').execFileSync(process.execPath, ['-e', script, require.resolve('libsql'), file, statement], { maxBuffer: 1e8 }));
+  return JSON.parse(execFileSync(process.execPath, ['-e', script, require.resolve('libsql'), file, statement], { maxBuffer: 1e8 }));
 }
 
 module.exports = { FIRST_START, resultOf, messageOf, newStation, sql };

@@ -1,3 +1,5 @@
+import { statfsSync } from 'node:fs';
+import { dirname } from 'node:path';
 import { errnoOf, messageOf, SingleTactError } from '../../errors';
 import type { Reply } from '../requests';
 
@@ -8,8 +10,10 @@ export class Unusable extends Error {
   }
 }
 
+const LEAST_ROOM_BYTES = 65_536;
+const FULL = { signs: /FULL|ENOSPC|EDQUOT|disk is full/, cause: 'cannot grow, because the disk is full', remedy: "Free some space, and lower the station's maxMegabytes.", reopen: false };
 const KINDS = [
-  { signs: /FULL|ENOSPC|EDQUOT|disk is full/, cause: 'cannot grow, because the disk is full', remedy: "Free some space, and lower the station's maxMegabytes.", reopen: false },
+  FULL,
   { signs: /BUSY|LOCKED|is locked/, cause: 'is locked by another program', remedy: 'Close that program, or let it open the file read-only.', reopen: false },
   {
     signs: /CORRUPT|NOTADB|malformed|not a database|JSON/,
@@ -25,6 +29,16 @@ const KINDS = [
   },
 ];
 
+/** SQLite calls some writes to a full disk mere I/O errors. */
+function hasNoRoom(file: string): boolean {
+  try {
+    const { bavail, bsize } = statfsSync(dirname(file));
+    return bavail * bsize < LEAST_ROOM_BYTES;
+  } catch {
+    return false;
+  }
+}
+
 /** Names the cause and the remedy. `reopen` asks for a new process. */
 export function describeFailure(error: unknown, file: string): NonNullable<Reply['error']> {
   if (error instanceof SingleTactError) return { code: error.code, message: error.message, reopen: false };
@@ -33,7 +47,7 @@ export function describeFailure(error: unknown, file: string): NonNullable<Reply
   };
   if (error instanceof Unusable) return failed(error.message, error.remedy, true);
   const evidence = `${errnoOf(error)} ${messageOf(error).replaceAll(file, '')}`;
-  const kind = KINDS.find(({ signs }) => signs.test(evidence));
+  const kind = KINDS.find(({ signs }) => signs.test(evidence)) ?? (hasNoRoom(file) ? FULL : undefined);
   if (kind) return failed(kind.cause, kind.remedy, kind.reopen);
   return failed(`cannot be read or written (${messageOf(error)})`, 'Check the disk, and that it has room.', false);
 }
