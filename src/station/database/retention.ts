@@ -26,7 +26,8 @@ function removeThrough(db: Connection, id: number): void {
 function nextToGo(db: Connection, outboxes: Outboxes, { keepDays, maxMegabytes, publishers }: Setup): number | undefined {
   const oldest = db.rows<{ id: number; start: number }>(`SELECT id, start FROM results ORDER BY id LIMIT ${RESULTS_PER_STEP}`);
   const used = megabytesIn(db, 'page_count') - megabytesIn(db, 'freelist_count');
-  if (used > maxMegabytes) return oldest.at(-1)?.id;
+  // Only half, so that a few large results do not all go at once.
+  if (used > maxMegabytes) return oldest.at((oldest.length - 1) / 2)?.id;
   // Age alone takes no result that a broker still waits for.
   const published = Math.min(...publishers.map((publisher) => outboxes.placeOf(publisher)));
   const cutoff = Date.now() - keepDays * DAY_MS;
