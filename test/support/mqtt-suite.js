@@ -66,7 +66,7 @@ function testMqttExample(startBroker) {
     // After a press the sensor rests.
     await client.inbox.next(on('9/cycle'));
     await client.publish('tare', 'true 9');
-    const { topic, payload } = await client.inbox.find((message) => message.payload.frames?.some(({ zeroed }) => zeroed));
+    const { topic, payload } = await client.inbox.find((message) => message.topic.endsWith('frames') && message.payload.frames.some(({ zeroed }) => zeroed));
     assert.equal(topic, '9/frames');
     assert.ok(Math.abs(payload.frames.find(({ zeroed }) => zeroed).value) < 0.1);
     await client.publish('tare', 'please');
