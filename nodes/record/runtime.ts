@@ -7,6 +7,7 @@ import { Log } from '../../src/recording/log/log';
 import { type LogOptions, parseLogOptions } from '../../src/recording/log/options';
 import { conditionChanged, problemOf, reportCondition } from '../shared/conditions';
 import { type Message, onInput, type Properties, raise, setUp } from '../shared/node';
+import { refuseMiscased } from '../shared/spelling';
 import { errorStatus, type Status, StatusLine } from '../shared/status';
 
 const DEFAULT_FOLDER = 'singletact/recordings';
@@ -50,6 +51,7 @@ class RecordNode {
   }
 
   private handle(msg: Message): void {
+    refuseMiscased(msg, ['enabled']);
     if (msg.enabled !== undefined) this.paused = !input.boolean('msg.enabled', msg.enabled);
     // The payload of a button or an inject node is no reading.
     const isReading = msg.enabled === undefined || isRecord(msg.frame) || Array.isArray(msg.payload);

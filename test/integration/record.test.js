@@ -127,6 +127,13 @@ describe('the record node', () => {
     assert.deepEqual(recordingsIn(folder).map(({ values, marks }) => [values, marks]), [[[0, 2, 4, 7], Array(3).fill('# paused')]]);
   });
 
+  it('takes no misspelt pause for a reading', async () => {
+    await suite.red.deploy(flow(undefined, record()));
+    await assert.rejects(suite.ask('record', { Enabled: false, payload: 1 }), /Spell it msg\.enabled/);
+    await suite.red.deploy([]);
+    assert.deepEqual(recordingsIn(folder), []);
+  });
+
   it('loses no frame to a full deploy or to one of modified flows', async () => {
     await suite.red.deploy(flow(undefined, record()));
     for (const [payload, type] of [[1, 'full'], [2, 'flows'], [3, 'nodes']]) {
