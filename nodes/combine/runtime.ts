@@ -1,12 +1,10 @@
 import type { Node, NodeAPI } from 'node-red';
 import type { SingleTactError } from '../../src/errors';
-import { readingsOf } from '../../src/judging/readings';
+import { MemberIntakes } from '../../src/judging/member-intakes';
 import { Combiner, type SumFrame } from '../../src/measurement/combine/combiner';
-import type { MemberReading } from '../../src/measurement/combine/member';
 import { type CombineOptions, parseCombineOptions } from '../../src/measurement/combine/options';
+import { spanOf } from '../../src/measurement/span';
 import { topicOf } from '../../src/measurement/topics';
-import { trustOf } from '../../src/measurement/trust';
-import { isRecord } from '../../src/options/fields';
 import { monotonic } from '../../src/time';
 import { conditionChanged, type Problem, problemOf, reportCondition } from '../shared/conditions';
 import { brief, type Message, onInput, type Properties, setUp } from '../shared/node';
@@ -28,27 +26,14 @@ function listOf(topics: string[]): string {
   return topics.slice(0, NAMED_MEMBERS).join(', ') + (more > 0 ? ` and ${more} more` : '');
 }
 
-/** A mean over an interval hides peaks, so its frames are taken instead, unless something has changed the payload since. */
-function framesOf({ payload, span }: Message): unknown {
-  return isRecord(span) && span.payload === payload ? span.frames : payload;
-}
-
 function frameCountOf(msg: Message): number {
-  const frames = framesOf(msg);
-  return Array.isArray(frames) ? Math.max(1, frames.length) : 1;
-}
-
-function memberReadingsOf(msg: Message): MemberReading[] {
-  const payload = framesOf(msg);
-  return readingsOf({ payload, frame: msg.frame, unit: msg.unit }, Date.now()).map((reading, i) => {
-    const given: unknown = Array.isArray(payload) ? payload[i] : msg.frame;
-    const frame = isRecord(given) ? given : {};
-    return { ...reading, ...trustOf(frame), raw: typeof frame.raw === 'number' ? frame.raw : undefined, restart: frame.restart === true || undefined };
-  });
+  const frames = Array.isArray(msg.payload) ? msg.payload : spanOf(msg as Record<string, unknown>)?.frames;
+  return Math.max(1, frames?.length ?? 1);
 }
 
 class CombineNode {
   private readonly combiner: Combiner;
+  private readonly intakes: MemberIntakes;
   private readonly status: StatusLine;
   private silent: ReturnType<Combiner['silent']>;
   /** Who was silent at the last look. After a stall of Node-RED, timers fire before the readings that waited are read. */
@@ -63,6 +48,7 @@ class CombineNode {
 
   constructor(private readonly node: Node, private readonly options: CombineOptions) {
     this.combiner = new Combiner(options.members);
+    this.intakes = new MemberIntakes(options.members.map(({ topic }) => topic));
     this.status = new StatusLine(node);
     this.silent = this.combiner.silent(monotonic());
     let member = false;
@@ -83,7 +69,7 @@ class CombineNode {
     this.firstHeardAt ??= now;
     let sums: SumFrame[];
     try {
-      sums = this.combiner.add(topic, memberReadingsOf(msg), now);
+      sums = this.combiner.add(topic, this.intakes.read(topic, msg as Record<string, unknown>), now);
     } catch (error) {
       if (msg.payload !== undefined) this.combiner.lose(topic, frameCountOf(msg));
       throw error;

@@ -71,15 +71,6 @@ describe('singletact-combine', () => {
     assert.deepEqual(suite.red.inbox('results').all.map(({ payload }) => payload.verdict), ['unknown']);
   });
 
-  it('sums the frames that a message stands for, unless its payload was changed', async () => {
-    await suite.red.deploy(flow(undefined, combine({ members: [{ topic: 'a' }], to: 'sums' })));
-    const frames = [1, 9, 1, 1].map((value, i) => ({ timestamp: 1e12 + 10 * i, value, unit: 'N' }));
-    await suite.red.send('sum', { topic: 'a', payload: 3, unit: 'N', frame: frames[3], span: { payload: 3, frames } });
-    await suite.red.send('sum', { topic: 'a', payload: 6, unit: 'N', frame: { timestamp: 1e12 + 40 }, span: { payload: 3, frames } });
-    await suite.red.inbox('sums').until(() => sums().length >= 5);
-    assert.deepEqual(sums().map(({ value }) => value), [1, 9, 1, 1, 6]);
-  });
-
   it('refuses what it cannot use, and counts a member\'s refused frames as missed', async () => {
     await suite.red.deploy(flow(undefined, combine({ members: [{ topic: 'a' }], to: 'sums' })));
     const framesAt = (...times) => times.map((time) => ({ timestamp: 1e12 + time, value: 1 }));

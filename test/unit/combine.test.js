@@ -1,4 +1,5 @@
 const assert = require('node:assert/strict');
+const { MemberIntakes } = require('../../dist/src/judging/member-intakes');
 const { Combiner } = require('../../dist/src/measurement/combine/combiner');
 const { parseCombineOptions } = require('../../dist/src/measurement/combine/options');
 const { randomFrom } = require('../support/presses');
@@ -111,11 +112,6 @@ describe('a sum of sensors', () => {
     assert.ok(after.length > 40 && after[0].missed > 2);
   });
 
-  it('takes a lone false zero for a missed frame', () => {
-    const sums = sumOf({ a: stream({ to: 300 }, (ms) => (ms === 100 ? { value: 0, raw: 255 } : { value: 4, raw: 460 })), b: stream({ to: 300 }) });
-    assert.deepEqual([new Set(sums.map(({ value }) => value)), Math.max(...sums.map(({ missed }) => missed))], [new Set([5]), 1]);
-  });
-
   it('has no centre of force in the noise of an empty plate', () => {
     const { uniform } = randomFrom(2);
     const noise = () => {
@@ -156,5 +152,30 @@ describe('a sum of sensors', () => {
       [undefined, /no members/], ['${MEMBERS}', /a list of/], [many, /256 is the most/], [[{ x: 1 }], /topic of member 1/], [[{ topic: 'a', x: 'left' }], /x of member 1/],
       [[{ topic: 'a' }, { topic: 'a' }], /twice/], [[{ topic: 'a', x: 0 }, { topic: 'b' }], /b has no x/], [[{ topic: 'singletact/sum' }], /also a member/],
     ]) assert.throws(() => parseCombineOptions({ members }), { code: 'INVALID_CONFIG', message });
+  });
+});
+
+describe('what a member of a sum sends', () => {
+  const frame = (index, more) => ({ timestamp: START + 7 * index, index, value: 4, raw: 460, ...more });
+  function sumsOf(messages) {
+    const [intakes, combiner] = [new MemberIntakes(['a']), new Combiner([{ topic: 'a' }])];
+    return messages.flatMap((message) => combiner.add('a', intakes.read('a', message), 0)).map(({ value, missed }) => [value, missed]);
+  }
+  const singly = (frames) => frames.map((each) => ({ payload: each.value, frame: each }));
+
+  it('has a lone false zero taken for a missed frame', () => {
+    assert.deepEqual(sumsOf(singly([frame(0), frame(1), frame(2, { value: 0, raw: 255 }), frame(3)])), [[4, 0], [4, 0], [4, 1]]);
+  });
+
+  it('has frames counted that the flow dropped on the way', () => {
+    assert.deepEqual(sumsOf(singly([0, 1, 7, 8].map((index) => frame(index)))), [[4, 0], [4, 0], [4, 5], [4, 0]]);
+  });
+
+  it('stands for every frame of an interval, and for one only once the flow has changed its payload', () => {
+    const interval = (first, payload) => {
+      const frames = [1, 9, 1, 1].map((value, i) => frame(first + i, { value }));
+      return { payload, frame: frames[3], span: { payload: 1, frames } };
+    };
+    assert.deepEqual(sumsOf([interval(0, 1), interval(4, 2)]), [[1, 0], [9, 0], [1, 0], [1, 0], [2, 3]]);
   });
 });

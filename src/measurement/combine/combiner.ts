@@ -61,6 +61,7 @@ export class Combiner {
   add(topic: string, readings: MemberReading[], now: number): SumFrame[] {
     const member = this.byTopic.get(topic);
     if (!member) throw input.error(`${topic || 'A message without a topic'} is no member, so it is not in the sum. Add it to the members, or keep it from this node.`);
+    if (readings.length === 0) return [];
     member.check(readings, now);
     const unit = readings[0].unit ?? 'counts';
     if (unit !== member.unit) this.changeUnit(member, unit);

@@ -1,6 +1,6 @@
 import { input } from '../../options/fields';
 import { NOISE_COUNTS, ZERO_RAW } from '../../protocol/registers';
-import { FalseZeros, type Trust } from '../trust';
+import type { Trust } from '../trust';
 import type { MemberOptions } from './options';
 import { Track } from './track';
 
@@ -25,7 +25,6 @@ export class Member {
   /** Undefined until its first reading. */
   heardAt?: number;
   private patience = SILENCE.ms;
-  private readonly falseZeros = new FalseZeros<MemberReading>();
   private lost = 0;
   private address?: number;
   private shared?: { until: number; addresses: number[] };
@@ -73,9 +72,7 @@ export class Member {
 
   add(readings: MemberReading[], now: number): void {
     this.heardAt = now;
-    for (const given of readings) {
-      for (const reading of this.falseZeros.add(given)) this.follow(reading);
-    }
+    for (const reading of readings) this.follow(reading);
     const length = readings[readings.length - 1].time - readings[0].time;
     // A batch that spans an outage or a change of the clock is no sign that the next will take as long.
     this.patience = Math.max(SILENCE.ms, SILENCE.batches * Math.min(length, readings.length * (this.track.period ?? 0)));
@@ -89,7 +86,7 @@ export class Member {
 
   private follow(reading: MemberReading): void {
     const { time, value, range, missed, zeroMoved, restart, raw } = reading;
-    this.track.add({ time, value, range, missed: missed + this.lost, restart, zeroed: zeroMoved && !restart ? true : undefined });
+    this.track.add({ time, value, range, missed: Math.max(missed, this.lost), restart, zeroed: zeroMoved && !restart ? true : undefined });
     this.lost = 0;
     if (raw === undefined) return;
     if (zeroMoved) this.lowest = this.highest = undefined;
