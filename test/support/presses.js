@@ -42,6 +42,12 @@ class Presser {
     this.sensor = new Sensor(flawed ? REAL_FLAWS : {});
   }
 
+  /** Changes the product. */
+  as(shape) {
+    this.shape = SHAPES[shape];
+    return this;
+  }
+
   /** The frames of a rest, a press and a rest. A fault bends the shape, or stretches its length. */
   press({ bend = (shape) => shape, stretch = 1 } = {}) {
     const { uniform, normal } = this.random;
