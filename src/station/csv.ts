@@ -29,6 +29,14 @@ const COLUMNS: Record<string, Column> = {
   rest: ({ rest }) => rest,
   frames: ({ frames }) => frames,
   missed: ({ missed }) => missed,
+  total: ({ total }) => total,
+  violationTime: ({ violation }) => violation?.time,
+  violationValue: ({ violation }) => violation?.value,
+  trigger: ({ limits }) => limits?.trigger,
+  minDuration: ({ limits }) => limits?.minDuration,
+  maxDuration: ({ limits }) => limits?.maxDuration,
+  zeroTolerance: ({ limits }) => limits?.zeroTolerance,
+  windows: ({ limits }) => limits?.windows,
 };
 
 /** A spreadsheet that splits at semicolons or tabs sees a cell begin after each of those too. */
@@ -37,7 +45,7 @@ const FORMULA_START = /(^|[;\t\r\n])(?=[\s"]*[=+\-@])/g;
 function cell(value: unknown): string {
   if (value === undefined || value === null) return '';
   if (typeof value === 'number') return String(value);
-  const text = String(value).replace(FORMULA_START, "$1'");
+  const text = (typeof value === 'string' ? value : JSON.stringify(value)).replace(FORMULA_START, "$1'");
   return /[",;\t\r\n]/.test(text) ? `"${text.replaceAll('"', '""')}"` : text;
 }
 

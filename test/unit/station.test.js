@@ -74,7 +74,7 @@ describe("users' text at a station", () => {
   it('stays one cell of CSV, and no formula', () => check(fc.property(textOf('a=+-@",;\t\r\n '), (part) => {
     const cells = [...csvRow({ id: 1, start: 0, part }, 'station1').matchAll(/("(?:[^"]|"")*"|[^",\r\n]*)(?:,|\r\n$)/gy)].map(([, cell]) => cell);
     const text = cells[6].replace(/^"(.*)"$/s, (_, inner) => inner.replaceAll('""', '"'));
-    assert.deepEqual([cells.length, text.replaceAll("'", '')], [20, part]);
+    assert.deepEqual([cells.length, text.replaceAll("'", '')], [28, part]);
     assert.doesNotMatch(text, /^\s*[=+\-@]/);
   })));
 

@@ -16,7 +16,7 @@ export interface ResultRow {
   result: string;
 }
 
-/** About 40 MB of text. */
+/** About 50 MB of text. */
 const EXPORT_LIMIT = 250_000;
 const ROWS_PER_STEP = 250;
 
@@ -70,8 +70,7 @@ export function* find(db: Connection, page: Page): Steps<StoredResult[]> {
 
 export function get(db: Connection, id: number): StoredResult {
   const [row] = db.rows<ResultRow & { curve: string | null; envelope: string | null }>(
-    `SELECT results.id, topic, total, result, curves.points AS curve, envelopes.points AS envelope
-     FROM results LEFT JOIN curves USING (id) LEFT JOIN envelopes ON envelopes.id = curves.envelope WHERE results.id = ?`,
+    'SELECT id, topic, total, result, points AS curve, envelope FROM results LEFT JOIN curves USING (id) WHERE id = ?',
     id,
   );
   if (!row) throw input.error(`There is no result with id ${id}. It may have passed the station's keepDays or maxMegabytes. Take an id from find.`);

@@ -17,7 +17,6 @@ function removeThrough(db: Connection, id: number): void {
     db.run('UPDATE outboxes SET dropped = dropped + (SELECT count(*) FROM results WHERE id > acknowledged AND id <= ?) WHERE acknowledged < ?', id, id);
     db.run('DELETE FROM results WHERE id <= ?', id);
     db.run('DELETE FROM curves WHERE id <= ?', id);
-    db.run('DELETE FROM envelopes WHERE last_result <= ?', id);
     db.run('DELETE FROM blocks WHERE block < ?', Math.floor(id / BLOCK));
   });
 }

@@ -29,9 +29,7 @@ CREATE INDEX results_recipe ON results (recipe) WHERE recipe IS NOT NULL;
 CREATE INDEX results_verdict ON results (verdict);
 CREATE INDEX results_topic ON results (topic);
 
-CREATE TABLE curves (id INTEGER PRIMARY KEY, points TEXT, envelope INTEGER);
-CREATE TABLE envelopes (id INTEGER PRIMARY KEY, digest TEXT NOT NULL UNIQUE, last_result INTEGER NOT NULL, points TEXT NOT NULL);
-CREATE INDEX envelopes_last_result ON envelopes (last_result);
+CREATE TABLE curves (id INTEGER PRIMARY KEY, points TEXT, envelope TEXT);
 
 CREATE TABLE blocks (block INTEGER PRIMARY KEY, earliest REAL NOT NULL, latest REAL NOT NULL);
 CREATE TRIGGER results_block AFTER INSERT ON results BEGIN

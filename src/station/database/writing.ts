@@ -1,4 +1,3 @@
-import { createHash } from 'node:crypto';
 import type { Counts, Entry } from '../entry';
 import { chooseName, type Sensor, type Source } from '../names';
 import type { Change, Written } from '../requests';
@@ -26,22 +25,22 @@ export function sensorOf(db: Connection, { topic, address }: Source): Sensor {
   return { name, topic, address };
 }
 
-/** Many results share an envelope, so it is kept once. */
-function keepEnvelope(db: Connection, points: string, result: number): number | undefined {
-  const digest = createHash('sha256').update(points).digest('base64');
-  db.run('INSERT INTO envelopes (digest, last_result, points) VALUES (?, ?, ?) ON CONFLICT (digest) DO UPDATE SET last_result = excluded.last_result', digest, result, points);
-  return db.value('SELECT id FROM envelopes WHERE digest = ?', digest);
+/** A part that got no press has no address if its sensor has been silent since the start. The topic may still tell. */
+function sourceOf(db: Connection, { topic, address, reason }: Entry): Source {
+  if (address !== undefined || reason !== 'no press') return { topic, address };
+  const known = db.rows<{ address: number | null }>('SELECT address FROM sensors WHERE topic = ? LIMIT 2', topic);
+  return { topic, address: known.length === 1 ? (known[0].address ?? undefined) : undefined };
 }
 
 function insert(db: Connection, entry: Entry, sensor: Sensor): number {
-  const { start, topic, address, verdict, reason, peak, unit, low, high, part, recipe, result, curve, envelope } = entry;
+  const { start, topic, verdict, reason, peak, unit, low, high, part, recipe, result, curve, envelope } = entry;
   db.run('UPDATE sensors SET total = total + 1 WHERE name = ?', sensor.name);
   const id = db.run(
     `INSERT INTO results (start, topic, address, sensor, total, verdict, reason, peak, unit, low, high, part, recipe, result)
      VALUES (?, ?, ?, ?, (SELECT total FROM sensors WHERE name = ?), ?, ?, ?, ?, ?, ?, ?, ?, ?)`,
-    start, topic, address, sensor.name, sensor.name, verdict, reason, peak, unit, low, high, part, recipe, result,
+    start, topic, sensor.address, sensor.name, sensor.name, verdict, reason, peak, unit, low, high, part, recipe, result,
   );
-  if (curve || envelope) db.run('INSERT INTO curves VALUES (?, ?, ?)', id, curve, envelope && keepEnvelope(db, envelope, id));
+  if (curve || envelope) db.run('INSERT INTO curves VALUES (?, ?, ?)', id, curve, envelope);
   return id;
 }
 
@@ -58,7 +57,7 @@ export function write(db: Connection, changes: Change[]): Written[] {
         counts = { ok: 0, nok: 0, unknown: 0 };
         return { counts };
       }
-      const sensor = sensorOf(db, change);
+      const sensor = sensorOf(db, sourceOf(db, change));
       const known = idOf(db, change, sensor);
       if (known !== undefined) return { counts, sensor, id: known };
       counts = { ...counts, [change.verdict]: counts[change.verdict] + 1 };
