@@ -5,8 +5,9 @@ RED.nodes.registerType<Fields<'name'>>('singletact-health', {
   color: COLOR,
   icon: 'singletact-health.svg',
   paletteLabel: 'singletact health',
-  inputs: 0,
+  inputs: 1,
   outputs: 1,
+  inputLabels: 'results, for the lamps (optional)',
   outputLabels: 'health',
   defaults: {
     name: { value: '' },

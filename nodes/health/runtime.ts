@@ -1,7 +1,11 @@
 import type { Node, NodeAPI } from 'node-red';
+import { topicOf } from '../../src/measurement/topics';
+import { isBlank } from '../../src/options/fields';
+import { type Lamps, LampWatch } from '../../src/station/lamps';
 import { monotonic } from '../../src/time';
-import { onConditionChange } from '../shared/conditions';
-import type { Properties } from '../shared/node';
+import { commandsIn } from '../shared/commands';
+import { type Condition, onConditionChange } from '../shared/conditions';
+import { type Message, onInput, type Properties } from '../shared/node';
 import { type Status, StatusLine } from '../shared/status';
 import { type Member, Scope } from './scope';
 import { type Health, isDelivering, summarize } from './summary';
@@ -12,6 +16,8 @@ const SPACING_MS = 50;
 /** How long readings may take from an in node that has just come up to a monitor. */
 const SETTLE_MS = 3000;
 
+type Report = Health & Lamps & { sums: NonNullable<Condition['sum']>[] };
+
 function statusOf({ ready, problems, state, code }: Health): Status {
   const cause = problems[0]?.code.toLowerCase().replaceAll('_', ' ');
   if (ready) return { fill: cause ? 'yellow' : 'green', shape: 'dot', text: cause ?? 'ready', state: 'ready' };
@@ -21,6 +27,7 @@ function statusOf({ ready, problems, state, code }: Health): Status {
 class HealthNode {
   private readonly scope: Scope;
   private readonly status: StatusLine;
+  private readonly lamps = new LampWatch();
   private sent = '';
   private sentAt = -Infinity;
   private deliveringSince = Infinity;
@@ -40,9 +47,24 @@ class HealthNode {
       clearTimeout(this.soon);
       // What outlives this node in a partial deploy must not be left with `ready`.
       const { id, type, name } = node;
-      node.send({ payload: structuredClone(summarize(node, [...this.scope.members(), { id, type, name, condition: 'starting' }], false)) });
+      node.send({ payload: structuredClone(this.report([...this.scope.members(), { id, type, name, condition: 'starting' }], false)) });
     });
+    onInput(node, (msg) => this.take(msg), () => undefined);
     changed();
+  }
+
+  /** Results, and the commands that go to the monitors. */
+  private take(msg: Message): void {
+    const topic = topicOf(msg.topic);
+    if (commandsIn(msg, ['part']).length > 0) this.lamps.partCame(topic);
+    else if (!isBlank(msg.payload) && commandsIn(msg, ['tare', 'recipe', 'teach']).length === 0) this.lamps.add(topic, msg.payload);
+    this.lookSoon();
+  }
+
+  private report(members: Member[], settled: boolean): Report {
+    const health = summarize(this.node, members, settled);
+    const sums = members.flatMap(({ condition }) => (typeof condition === 'string' ? [] : (condition.sum ?? [])));
+    return { ...health, ...this.lamps.look(health.ready, health.judging, sums), sums };
   }
 
   private lookSoon(): void {
@@ -54,7 +76,7 @@ class HealthNode {
 
   private look(due: boolean): void {
     const members = this.scope.members();
-    const health = summarize(this.node, members, this.isSettled(members));
+    const health = this.report(members, this.isSettled(members));
     // Figures that move all the time go out with the beat.
     const news = JSON.stringify({ ...health, errors: undefined, sensors: health.sensors.map((sensor) => ({ ...sensor, rate: undefined, missed: undefined })) });
     if (news === this.sent && !due) return;

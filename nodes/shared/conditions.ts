@@ -1,6 +1,7 @@
 import type { Node } from 'node-red';
 import type { SingleTactError } from '../../src/errors';
 import type { Judging } from '../../src/judging/result';
+import type { CombineOptions } from '../../src/measurement/combine/options';
 
 export interface Problem {
   /** An error's code, or else a few fixed words in lower case, such as `zero off`. */
@@ -18,6 +19,8 @@ export interface Condition {
   stream?: { state: string; code?: string; concern?: string; errors: number; simulated: boolean; sensors: object[] };
   /** From a monitor in cycle mode: one entry for each sensor. */
   judging?: Judging[];
+  /** From a combine node: what it adds up. */
+  sum?: CombineOptions;
 }
 
 const readers = new Map<Node, () => Condition>();
