@@ -2,6 +2,8 @@ const assert = require('node:assert/strict');
 const fs = require('node:fs');
 const path = require('node:path');
 const { flow } = require('../support/node-red');
+const { reservePort } = require('../support/ports');
+const { scratch } = require('../support/scratch');
 const { inNode, useNodeRed } = require('../support/suite');
 
 const UNLOADED = 255;
@@ -11,7 +13,6 @@ const RECIPES = [{ name: 'Light', low: 2, high: 3 }];
 const codesOf = ({ problems }) => problems.map(({ node, code }) => `${node}: ${code}`);
 const edited = (flows, id, changes) => flows.map((node) => (node.id === id ? { ...node, ...changes } : node));
 
-/** The timeout is one that a busy machine does not reach. */
 function chain({ convert, monitor } = {}) {
   return [
     inNode({ mode: 'batch', to: 'convert' }),
@@ -123,6 +124,29 @@ describe('the health node', () => {
     await suite.red.send('monitor', { recipe: null });
     await suite.red.send('convert', { tare: false });
     await next(({ problems }) => problems.every(({ code }) => code !== 'STORAGE_FAILED'));
+  });
+
+  it('stays ready while the broker and the database are down, and lists each once', async () => {
+    const folder = path.join(scratch(), 'blocked');
+    fs.writeFileSync(folder, '');
+    const results = { id: 'results', type: 'singletact-results', station: 'station' };
+    const mqtt = { id: 'mqtt', type: 'singletact-mqtt', station: 'station', url: `mqtt://127.0.0.1:${await reservePort()}` };
+    await suite.red.deploy([...flow({ simLoad: 'idle' }, ...chain(), results, mqtt, HEALTH), { id: 'station', type: 'singletact-station', folder }]);
+    const faultsOf = ({ problems }) => problems.map(({ code }) => code).filter((code) => /^[A-Z]/.test(code));
+    const health = await next((candidate) => candidate.ready && new Set(faultsOf(candidate)).size === 2);
+    assert.deepEqual(faultsOf(health).sort(), ['LINK_UNAVAILABLE', 'STORAGE_FAILED']);
+  });
+
+  it('is not ready while saved tares cannot be read, until a new tare', async () => {
+    const { flows } = await station();
+    await tare();
+    await suite.red.deploy(edited(flows, 'convert', { d: true }), 'nodes');
+    const folder = path.join(suite.red.userDir, 'singletact/state');
+    for (const name of fs.readdirSync(folder).filter((file) => file.includes('convert'))) fs.truncateSync(path.join(folder, name), 10);
+    await suite.red.deploy(flows, 'nodes');
+    assert.equal((await nextWith('convert: STORAGE_FAILED')).ready, false);
+    await tare();
+    await nextWithout('convert: STORAGE_FAILED');
   });
 
   it('watches its own tab with the subflows on it, and no other', async () => {
