@@ -1,4 +1,5 @@
 import type { CycleOptions } from './cycle-options';
+import { Dips } from './dips';
 import { isOffZero, Press, type Terms } from './press';
 import type { Reading } from './readings';
 import { Rest } from './rest';
@@ -36,6 +37,7 @@ export class CycleJudge {
   private last?: Reading;
   /** The ms of readings so far, which no setting of the clock moves. */
   private clock = 0;
+  private readonly dips = new Dips();
   private readonly rest = new Rest();
   private readonly watch = new ZeroWatch();
 
@@ -52,13 +54,23 @@ export class CycleJudge {
 
   /** `next` holds for a press that has yet to begin. */
   add(reading: Reading, next: CycleOptions): void {
+    const loadedBy = this.press?.options ?? (this.awaitingRelease ? next : undefined);
+    for (const each of this.dips.add(reading, loadedBy)) this.take(each, next);
+  }
+
+  stopped(next: CycleOptions): void {
+    for (const each of this.dips.flush()) this.take(each, next);
+    this.breakOff();
+  }
+
+  private take(reading: Reading, next: CycleOptions): void {
     const { last } = this;
     const elapsed = last ? Math.max(0, reading.time - last.time - (reading.clockStep ?? 0)) : 0;
     const timedOut = elapsed > (this.press?.options ?? next).timeout;
-    if (timedOut) this.stopped();
+    if (timedOut) this.breakOff();
     const options = this.press?.options ?? next;
     const isBlind = timedOut || (elapsed >= BLIND_MS && (reading.missed > options.maxMissed || reading.restart === true));
-    const released = reading.value < options.trigger - options.hysteresis;
+    const released = !reading.inDip && reading.value < options.trigger - options.hysteresis;
     this.last = reading;
     this.clock += elapsed;
     if (isBlind || reading.zeroMoved) this.interrupt(reading, isBlind);
@@ -73,7 +85,7 @@ export class CycleJudge {
     else this.watch.loaded(this.clock, reading.value, options, this.press !== undefined);
   }
 
-  stopped(): void {
+  private breakOff(): void {
     this.confirm(this.rest.guess);
     if (!this.press) return;
     this.press.doubt('readings stopped');

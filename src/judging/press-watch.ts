@@ -126,7 +126,7 @@ export class PressWatch {
     this.apply(({ due }) => due <= monotonic());
     this.waiting.expire(this.inForce.options.partTimeout);
     if (!this.pulse.fellSilent((this.judge.open?.options ?? this.inForce.options).timeout)) return;
-    this.judge.stopped();
+    this.judge.stopped(this.inForce.options);
     this.waiting.replace(undefined);
   }
 

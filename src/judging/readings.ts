@@ -15,6 +15,8 @@ export interface Reading extends Trust {
   clockStep?: number;
   /** For a value that stands for an interval: the highest of its frames, and the value on their scale. */
   hides?: { peak: number; shown: number };
+  /** It lies below the release, but the force had not come off. */
+  inDip?: true;
   raw?: number;
   index?: number;
   restart?: true;

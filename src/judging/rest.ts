@@ -31,9 +31,12 @@ export class Rest {
   /** The readings until the level is known. */
   private early: Level[] = [];
   private settling = false;
+  private previousBlock?: number;
+  /** Where the readings last lay flat for two blocks, also while they settled. */
+  private flat?: number;
   /** The level before an earlier press, for presses that follow each other closely. */
   private carried?: Level;
-  /** The zero may have moved unseen, so a look at a few readings will not do. */
+  /** The zero may have moved unseen, so only readings that lie flat will do: others may be the approach of a press. */
   private unsure = false;
 
   /** The readings that follow start afresh. After a `release` they need time to settle. */
@@ -42,6 +45,7 @@ export class Rest {
     this.blocks = [];
     this.block = [];
     this.early = [];
+    this.previousBlock = this.flat = undefined;
     this.settling = cause !== 'new zero';
     if (cause !== 'release') this.carried = undefined;
     this.unsure ||= cause === 'overload or gap';
@@ -51,23 +55,24 @@ export class Rest {
   add(time: number, value: number, band: number): void {
     const { early } = this;
     if (this.level === undefined && early.length < EARLY_LIMIT) early.push({ time, value });
-    if (this.settling && time - early[0].time < SETTLE_MS) return;
     if (this.block.length > 0 && (time - this.blockStart >= BLOCK_MS || this.block.length >= EARLY_LIMIT)) this.closeBlock(band);
     if (this.block.push(value) === 1) this.blockStart = time;
   }
 
   /** The level for a press that starts now. Null when it was not seen. */
   before(time: number): number | null {
-    const { carried, early } = this;
+    // After a short rest, all that counts as settled may be the next press's approach.
+    const { carried, early, flat = Infinity } = this;
     const isGlimpsed = early.length > 0 && early[early.length - 1].time - early[0].time >= GLIMPSE_MS;
     if (this.level === undefined && carried && time - carried.time <= MEMORY_MS) {
-      return isGlimpsed ? Math.max(carried.value, Math.min(...this.earlyValues)) : carried.value;
+      return Math.min(flat, isGlimpsed ? Math.max(carried.value, Math.min(...this.earlyValues)) : carried.value);
     }
-    const level = this.level ?? (isGlimpsed || !this.unsure ? this.guess : undefined);
-    if (level === undefined) return null;
-    this.carried = { time, value: level };
+    const level = this.guess;
+    const isSeen = !this.unsure || this.flat !== undefined;
+    if (level === undefined || !isSeen) return null;
+    this.carried = { time, value: Math.min(flat, level) };
     this.unsure = false;
-    return level;
+    return this.carried.value;
   }
 
   /** The best that the readings since the restart can say. */
@@ -91,8 +96,12 @@ export class Rest {
 
   private closeBlock(band: number): void {
     const { blocks, blockStart } = this;
-    blocks.push({ time: blockStart, value: medianOf(this.block) });
+    const value = medianOf(this.block);
+    if (Math.abs(value - (this.previousBlock ?? Infinity)) <= band) this.flat = value;
+    this.previousBlock = value;
     this.block = [];
+    if (this.settling && blockStart - this.early[0].time < SETTLE_MS) return;
+    blocks.push({ time: blockStart, value });
     while (blocks.length > KNOWN_BLOCKS && blockStart - blocks[0].time > MEMORY_MS) blocks.shift();
     if (blocks.length < KNOWN_BLOCKS) return;
     this.dropOlderLevel(band);

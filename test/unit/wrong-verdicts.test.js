@@ -94,6 +94,17 @@ for (const mode of MODES) {
       }
     });
 
+    it('take an undershoot in the middle of a press for no end of it', () => {
+      const swing = (from, to) => (share) => to + (from - to) * Math.exp(-3 * share);
+      const spiked = (spike, peak) => line({ monitor: SAFE.monitor }).run(100, 2.5).run(30, spike).run(90, swing(-1, 2.5)).run(300, peak).run(500).verdicts;
+      assert.deepEqual([spiked(6, 9), spiked(9, 6), spiked(6, 6)], [['nok: peak too high'], ['nok: peak too high'], [OK]]);
+    });
+
+    it('take the approach of a press for no rest, after a gap that hid a wrong zero', () => {
+      const shifted = line({ monitor: SAFE.monitor }).lose(800).run(1000, (share) => 8 * share - 2.5).run(200, -2.5);
+      assert.deepEqual(shifted.press(8.5, -2.5).results.map(({ verdict }) => verdict), ['unknown', 'unknown']);
+    });
+
     it('take a slow approach for no moved zero', () => {
       assert.deepEqual(line({ monitor: SAFE.monitor }).run(4000, (share) => share).press(6).verdicts, [OK]);
     });

@@ -1,0 +1,73 @@
+const assert = require('node:assert/strict');
+const { check, fc } = require('../support/property');
+const { LIMITS, runShift, seeded, SHAPES } = require('../support/shift');
+
+/** In newtons, for a 10 N sensor with the safe settings. docs/judging.md says what it is made of. */
+const UNCERTAINTY = 0.6;
+const PRESSES_PER_RUN = 20;
+
+const between = (min, max) => fc.noBias(fc.integer({ min: min * 1000, max: max * 1000 })).map((value) => value / 1000);
+const share = between(0, 1);
+const event = fc.oneof(
+  fc.record({ kind: fc.constantFrom('tare', 'tare', 'untare'), at: share }),
+  fc.record({ kind: fc.constant('gap'), at: share, ms: fc.oneof(between(5, 40), between(40, 3000)) }),
+  fc.record({ kind: fc.constant('restart'), at: share, ms: fc.oneof(fc.constant(0), between(20, 500)) }),
+);
+const press = fc.record({
+  rest: fc.oneof(between(200, 600), between(600, 3000)),
+  ms: between(200, 2000),
+  peak: fc.oneof({ weight: 12, arbitrary: between(3.5, 8.5) }, { weight: 2, arbitrary: between(1.5, 15) }, { weight: 1, arbitrary: between(15, 25) }),
+  shape: fc.constantFrom(...Object.keys(SHAPES)),
+  spike: fc.option(fc.record({ at: share, by: between(0.5, 4) }), { freq: 2 }).map((spike) => (spike?.at < 0.4 ? { ...spike, at: spike.at / 0.4 } : undefined)),
+  events: fc.oneof({ weight: 2, arbitrary: fc.constant([]) }, { weight: 1, arbitrary: fc.array(event, { minLength: 1, maxLength: 2 }) }),
+});
+const shift = fc.record({
+  seed: fc.noBias(fc.integer()),
+  line: fc.record({
+    mode: fc.constantFrom('frame', 'batch', 'interval'),
+    reduce: fc.constantFrom('last', 'mean', 'min', 'max'),
+    interval: fc.constantFrom(100, 100, 20, 1000),
+    rate: fc.constantFrom(140, 200),
+  }),
+  flaws: fc.record({ drift: fc.constantFrom(0, 1), hysteresis: fc.constantFrom(0, 1), shift: fc.constantFrom(0, 1), undershoot: fc.constantFrom(0, 1) }),
+  noise: between(0, 4),
+  lossRate: fc.constantFrom(0, 0.01, 0.1),
+  falseZeroRate: fc.constantFrom(0, 0.001, 0.02),
+  presses: fc.array(press, { minLength: PRESSES_PER_RUN, maxLength: PRESSES_PER_RUN }),
+});
+
+const isOk = ({ verdict }) => verdict === 'ok';
+
+describe('a press whose true force is known', () => {
+  // RUNS=5000 makes it 100,000 presses.
+  it('is never ok when its peak lies outside the limits by more than the uncertainty', function () {
+    this.timeout(0);
+    const tally = { presses: 0, bad: 0, ok: 0, furthest: 0 };
+    check(fc.property(shift, (drawn) => {
+      for (const { peak, results } of runShift(drawn)) {
+        const outside = Math.max(LIMITS.low - peak, peak - LIMITS.high);
+        tally.presses++;
+        if (outside > UNCERTAINTY) tally.bad++;
+        if (!results.some(isOk)) continue;
+        tally.ok++;
+        tally.furthest = Math.max(tally.furthest, outside);
+        assert.ok(outside <= UNCERTAINTY, `${peak} N gave ${JSON.stringify(results)}`);
+      }
+    }), 100);
+    if (process.env.RUNS) console.log(tally);
+    assert.ok(tally.ok > tally.presses / 10 && tally.bad > tally.presses / 10, JSON.stringify(tally));
+  });
+
+  it('is ok at least 99.5% of the time when it is good, over a shift of eight hours on a sensor that drifts', () => {
+    const random = seeded(8);
+    const presses = [];
+    for (let ms = 0; ms < 8 * 3_600_000; ms += presses.at(-1).rest + presses.at(-1).ms) {
+      const isBreak = presses.length % 2000 === 1999;
+      presses.push({ rest: isBreak ? 900_000 : 1000 + 2000 * random(), ms: 500 + 1500 * random(), peak: 5.2 + 1.6 * random(), shape: Object.keys(SHAPES)[presses.length % 4] });
+    }
+    const done = runShift({ seed: 8, flaws: { drift: 1, hysteresis: 1 }, noise: 4, lossRate: 0.001, presses });
+    const passed = done.filter(({ results }) => results.length === 1 && isOk(results[0])).length;
+    if (process.env.RUNS) console.log({ presses: done.length, passed });
+    assert.ok(passed >= 0.995 * done.length, `${passed} of ${done.length}`);
+  });
+});
