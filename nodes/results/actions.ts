@@ -1,9 +1,10 @@
-import { fromJson, input, isRecord } from '../../src/options/fields';
+import { fromJson, input, isRecord, unbuffered } from '../../src/options/fields';
 import { type Counts, readResult } from '../../src/station/entry';
 import { readFilter, readId, readPage } from '../../src/station/filter';
-import type { Action } from '../../src/station/options';
+import { type Action, ACTIONS } from '../../src/station/options';
 import type { Station } from '../../src/station/station';
 import type { Message } from '../shared/node';
+import { fieldLike, refuseMiscased } from '../shared/spelling';
 
 export interface Outcome {
   payload: unknown;
@@ -14,6 +15,16 @@ export interface Outcome {
 }
 
 type Perform = (station: Station, msg: Message, name: string) => Promise<Outcome>;
+
+/** An action that is asked for in the wrong place is refused, since the node's own might be a reset. */
+export function actionOf(msg: Message, own: Action): Action {
+  refuseMiscased(msg, ['action']);
+  const action = input.choice('msg.action', msg.action, ACTIONS, own);
+  const word = unbuffered(msg.payload);
+  const named = typeof word === 'string' ? fieldLike(word.trim(), ACTIONS) : undefined;
+  if (named && named !== action) throw input.error(`msg.payload says ${named}, but the action is ${action}. Put the action in msg.action.`);
+  return action;
+}
 
 export const PERFORM: Record<Action, Perform> = {
   async store(station, { payload, topic }) {

@@ -1,11 +1,11 @@
 import type { Node, NodeAPI } from 'node-red';
-import { input, property } from '../../src/options/fields';
+import { property } from '../../src/options/fields';
 import { ACTIONS } from '../../src/station/options';
 import { conditionChanged, problemOf, reportCondition } from '../shared/conditions';
 import { onInput, type Properties, setUp } from '../shared/node';
 import { errorStatus, type Status, StatusLine } from '../shared/status';
 import { stationOptionsOf, useStation } from '../station/station-node';
-import { PERFORM } from './actions';
+import { actionOf, PERFORM } from './actions';
 
 function start(RED: NodeAPI, node: Node, properties: Properties): void {
   const options = stationOptionsOf(RED, properties.station);
@@ -34,7 +34,7 @@ function start(RED: NodeAPI, node: Node, properties: Properties): void {
   reportCondition(node, () => ({ problems: station.problem ? [problemOf(station.problem, false)] : [] }));
 
   onInput(node, async (msg, send) => {
-    const action = input.choice('msg.action', msg.action, ACTIONS, ownAction);
+    const action = actionOf(msg, ownAction);
     const { payload, counts = station.queue.counts, text } = await PERFORM[action](station, msg, options.name);
     show(ready(text));
     send(Object.assign(msg, { payload, station: options.name, counts: { ...counts } }));

@@ -65,8 +65,9 @@ describe('the results node', () => {
 
     for (const [action, payload] of [
       ['find', Date.now()], ['find', { serial: 'A' }], ['find', { limit: 10_001 }], ['stats', { from: '2026-02-30' }], ['stats', { from: 1_772_000_000 }], ['export', { limit: 1 }],
-      ['get', { id: 99 }], ['reset', { topic: 'singletact/8' }], ['store', 6.2], ['store', resultOf(9, { verdict: 'fine' })], ['delete', {}],
+      ['get', { id: 99 }], ['reset', { topic: 'singletact/8' }], ['store', 6.2], ['store', resultOf(9, { verdict: 'fine' })], ['delete', {}], ['reset', 'Stats'],
     ]) await assert.rejects(ask(action, payload), { code: 'INVALID_INPUT' }, `${action} ${JSON.stringify(payload)}`);
+    await assert.rejects(suite.ask('results', { ...messageOf(4), Action: 'find' }), /Spell it msg.action/);
     assert.deepEqual(await idsFor(), [3, 2, 1]);
   });
 
