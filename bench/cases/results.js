@@ -1,4 +1,6 @@
-/** A station's database with 100,000 and 1,000,000 results, a second apart and each with its curve, in a real Node-RED. */
+/** A station's database with 100,000 and 1,000,000 results, a second apart and each with its curve, in a real Node-RED. It needs 5 GB of disk. */
+const { execFile } = require('node:child_process');
+const { promisify } = require('node:util');
 const { startBroker } = require('../../scripts/station/broker');
 const { freePort } = require('../../scripts/station/ports');
 const { subscribe } = require('../../test/support/mqtt');
@@ -58,10 +60,13 @@ function storeEach(red, first, count, withCurve) {
 /** The slowest answer. `expected` is how many results each must cover. */
 function slowest(red, action, payloads, expected) {
   return red.run(async ({ ask }, action, payloads, expected) => {
+    // Only the ends are read, since splitting the whole text would count as a pause of the flows.
+    const rowsIn = (csv) => parseInt(csv.slice(-1000).split('\n').at(-2)) - parseInt(csv.slice(0, 1000).split('\n')[1]) + 1;
+    const count = { find: (results) => results.length, stats: ({ ok, nok }) => ok + nok, export: rowsIn }[action];
     let longest = 0;
     for (const given of payloads) {
       const { took, payload } = await ask({ action, payload: given });
-      const covered = { find: () => payload.length, stats: () => payload.ok + payload.nok, export: () => Number(/(\d+),[^\n]*\n$/.exec(payload.slice(-400))[1]) - parseInt(payload.slice(payload.indexOf('\n'), 400)) + 1 }[action]();
+      const covered = count(payload);
       if (covered !== expected) throw new Error(`${action} ${JSON.stringify(given)} covered ${covered} results, not ${expected}.`);
       longest = Math.max(longest, took);
     }
@@ -74,11 +79,13 @@ function growTo(file, size) {
   const numbers = `WITH RECURSIVE numbers(n) AS (SELECT max(id) + 1 FROM results UNION ALL SELECT n + 1 FROM numbers WHERE n < ${size})`;
   const fields = { start: `${FIRST_START} + 1000 * n`, verdict: "iif(n % 50, 'ok', 'nok')", peak: '5.8 + (n % 41) / 100.0', part: "'SN-' || n" };
   const json = `json_set(result, ${Object.entries(fields).map(([name, value]) => `'$.${name}', ${value}`)})`;
-  sql(file, `${numbers} INSERT INTO curves SELECT n, points, NULL FROM numbers, curves WHERE id = 1`);
-  sql(file, `${numbers} INSERT INTO results (id, total, topic, address, sensor, reason, unit, low, high, recipe, ${Object.keys(fields)}, result)
-    SELECT n, n, topic, address, sensor, reason, unit, low, high, recipe, ${Object.values(fields)}, ${json} FROM numbers, results WHERE id = 1`);
-  sql(file, `UPDATE sensors SET total = ${size}`);
-  sql(file, 'PRAGMA wal_checkpoint(TRUNCATE)');
+  const statements = `PRAGMA journal_mode = OFF;
+    ${numbers} INSERT INTO curves SELECT n, points, NULL FROM numbers, curves WHERE id = 1;
+    ${numbers} INSERT INTO results (id, total, topic, address, sensor, reason, unit, low, high, recipe, ${Object.keys(fields)}, result)
+      SELECT n, n, topic, address, sensor, reason, unit, low, high, recipe, ${Object.values(fields)}, ${json} FROM numbers, results WHERE id = 1;
+    UPDATE sensors SET total = ${size}`;
+  const script = 'new (require(process.argv[1]))(process.argv[2]).exec(process.argv[3])';
+  return promisify(execFile)(process.execPath, ['-e', script, require.resolve('libsql'), file, statements]);
 }
 
 async function longestPause(red, during) {
@@ -93,9 +100,9 @@ async function memoryOf(red) {
 }
 
 async function* measure(red, size) {
-  const spread = (count) => Array.from({ length: count }, (_, i) => Math.floor(5001 + ((size - 5001) * i) / count));
+  const spread = (count) => Array.from({ length: count }, (_, i) => Math.floor(10_000 + ((size - 10_000) * i) / count));
   const day = (i) => ({ from: FIRST_START + 1000 * (size - 86_400 - 100 * i) + 1, to: FIRST_START + 1000 * (size - 100 * i) });
-  const pages = spread(25).flatMap((n) => [{ before: n }, { before: n, verdict: 'nok' }, { before: n, recipe: 'cap' }, { to: FIRST_START + 1000 * n }]).slice(4);
+  const pages = spread(25).flatMap((n) => [{ before: n }, { before: n, verdict: 'nok' }, { before: n, recipe: 'cap' }, { to: FIRST_START + 1000 * n }]);
   const took = {};
   await slowest(red, 'find', [{ limit: 1 }], 1);
   const pause = await longestPause(red, async () => {
@@ -159,7 +166,7 @@ async function* results() {
     const memories = [];
     for (const size of SIZES) {
       await red.deploy([]);
-      growTo(file, size);
+      await growTo(file, size);
       await open();
       yield* measure(red, size);
       memories.push(await memoryOf(red));
