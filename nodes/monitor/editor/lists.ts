@@ -6,12 +6,12 @@ const WINDOW_CELLS = { from: 'From, ms', to: 'To, ms', low: 'Low', high: 'High' 
 const MAIN_CELLS = { trigger: 'Trigger', low: 'Low', high: 'High' };
 const MORE_CELLS = {
   hysteresis: 'Hysteresis',
-  minDuration: 'Min. duration',
-  maxDuration: 'Max. duration',
+  minDuration: 'Min. duration, ms',
+  maxDuration: 'Max. duration, ms',
   zeroTolerance: 'Zero tolerance',
   maxMissed: 'Max. missed',
-  timeout: 'Timeout',
-  partTimeout: 'Part timeout',
+  timeout: 'Timeout, ms',
+  partTimeout: 'Part timeout, ms',
 };
 /** In a longer list, each recipe only names what it has folded away. */
 const MOST_UNFOLDED = 5;
@@ -50,7 +50,7 @@ function addOwnWindows(box: JQuery, recipe: Row): void {
 /** What is folded away is built when it is first shown, so that a long list opens quickly. */
 function moreOf(recipe: Row, unfold: boolean): JQuery {
   const more = $('<details class="singletact-more"><summary>More<span class="singletact-note"></span></summary></details>');
-  const inUse = (): string[] => Object.entries({ ...MORE_CELLS, windows: 'Windows' }).filter(([key]) => !isLeftOut(recipe[key])).map(([, caption]) => caption.toLowerCase());
+  const inUse = (): string[] => Object.entries({ ...MORE_CELLS, windows: 'Windows' }).filter(([key]) => !isLeftOut(recipe[key])).map(([, caption]) => caption.split(',')[0].toLowerCase());
   const summarise = (): JQuery => more.children('summary').children().text(inUse().join(', '));
   more.on('input', summarise).one('toggle', () => addOwnWindows(more.append(cells(recipe, MORE_CELLS)), recipe));
   summarise();

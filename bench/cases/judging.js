@@ -1,0 +1,118 @@
+/** What it costs to sum sensors and judge the sum by an envelope. Each case yields [what, measured, target, met]. */
+const { setTimeout: sleep } = require('node:timers/promises');
+const { flow, NodeRed, root } = require('../../test/support/node-red');
+const { usageOf } = require('../../test/support/processes');
+const { startRig } = require('../../test/support/rig');
+const { separate } = require('../cores');
+const { range } = require('../stream');
+
+const SENSORS = 16;
+const RATE = 140;
+const PRESS_SECONDS = 3;
+const TEACH = { teach: { presses: 3 } };
+const LONGEST_SECONDS = 20;
+
+/** Every sensor gets presses of 6 N. The settings are a new node's, but a gap does not hold up the teaching: the frames are counted instead. */
+function chain(count) {
+  const members = range(0, count).map((i) => ({ topic: `singletact/${8 + i}`, x: 10 * (i % 4), y: 10 * Math.floor(i / 4) }));
+  return [
+    { id: 'convert', type: 'singletact-convert', fsr: 10, maxTare: 100, autoZero: 15, to: 'sum' },
+    { id: 'sum', type: 'singletact-combine', members, to: 'monitor' },
+    { id: 'monitor', type: 'singletact-monitor', mode: 'cycle', trigger: count, low: 5 * count, high: 7 * count, zeroTolerance: '30%', maxDuration: 10000, maxMissed: 100, curve: true, to: 'results' },
+  ];
+}
+
+const byEnvelope = ({ payload }) => payload.envelope !== undefined;
+
+/** Runs in Node-RED: how many frames have reached convert since the first call. */
+function framesSoFar({ RED }) {
+  const convert = RED.nodes.getNode('convert');
+  if (convert.frames !== undefined) return convert.frames;
+  const receive = convert.receive.bind(convert);
+  convert.receive = (msg) => {
+    convert.frames += msg.span?.frames.length ?? 1;
+    receive(msg);
+  };
+  return (convert.frames = 0);
+}
+
+/** From a rig on I2C, as the frames come. */
+async function live(mode, seconds) {
+  const addresses = range(8, SENSORS);
+  const rig = await startRig('i2c', addresses.map((address, i) => ({ address, rate: RATE + (i - 8) / 50, load: 'faults' })));
+  const red = await NodeRed.start();
+  try {
+    if (!process.argv.includes('--shared')) await separate(rig, red);
+    await red.deploy(flow(rig.bus, { id: 'in', type: 'singletact-in', address: addresses.join(), mode, to: 'convert' }, ...chain(SENSORS)));
+    await red.send('monitor', TEACH);
+    const results = red.inbox('results');
+    await results.find(byEnvelope);
+    const usage = async () => ({
+      frames: await red.run(framesSoFar), at: performance.now(), results: results.all.length, red: usageOf(red.process.pid).cpuMs, worker: usageOf(red.workers[0]).cpuMs,
+    });
+    const before = await usage();
+    await sleep(1000 * Math.max(seconds, 2 * PRESS_SECONDS));
+    const after = await usage();
+    const [cpu, workerCpu] = ['red', 'worker'].map((name) => (100 * (after[name] - before[name])) / (after.at - before.at));
+    const share = Math.min(1, (1000 * (after.frames - before.frames)) / (after.at - before.at) / (SENSORS * RATE));
+    return { cpu, workerCpu, share, judged: results.all.slice(before.results).filter(byEnvelope).length };
+  } finally {
+    await red.stop();
+    await rig.stop();
+  }
+}
+
+/** Runs in Node-RED: batches of 100 ms, as fast as the flow takes them. Resolves with the number of frames. */
+async function feed(tools, root, count, rate, ticks) {
+  const { faults } = tools.require(`${root}/dist/src/simulator/loads`);
+  const convert = tools.RED.nodes.getNode('convert');
+  const fed = (tools.fed ??= {});
+  const state = (fed[count] ??= { tick: 0, sensors: Array.from({ length: count }, (_, i) => ({ load: faults(i), index: 0, period: 1000 / (rate + ((i % 16) - 8) / 50), phase: (i * 2.9) % 7 })) });
+  let frames = 0;
+  for (const end = state.tick + ticks; state.tick < end; state.tick++) {
+    state.sensors.forEach((sensor, i) => {
+      const payload = [];
+      for (let time; (time = sensor.phase + sensor.index * sensor.period) < 100 * (state.tick + 1); sensor.index++) {
+        const counts = Math.round(sensor.load((time / 1000) % 60, sensor.index));
+        payload.push({ address: 8 + (i % 100), index: sensor.index % 65_536, timestamp: 1.8e12 + time, raw: 255 + counts, counts, range: 'valid', missed: 0 });
+      }
+      frames += payload.length;
+      convert.receive({ topic: `singletact/${8 + i}`, payload });
+    });
+    await new Promise(setImmediate);
+  }
+  return frames;
+}
+
+/** One bus cannot carry 160 sensors, and idle time would flatter the larger number. So both get as many frames, without pause. */
+async function flatOut(count) {
+  const red = await NodeRed.start();
+  try {
+    await red.deploy(flow(undefined, ...chain(count)));
+    await red.send('monitor', TEACH);
+    const ticks = (6000 * SENSORS) / count;
+    await red.run(feed, root, count, RATE, ticks / 2);
+    const results = red.inbox('results');
+    await results.find(byEnvelope);
+    const before = usageOf(red.process.pid).cpuMs;
+    const frames = await red.run(feed, root, count, RATE, ticks);
+    const micros = (1000 * (usageOf(red.process.pid).cpuMs - before)) / frames;
+    return { micros, sound: red.inbox('errors').all.length === 0 && results.all.every(({ payload }) => payload.verdict === 'ok') };
+  } finally {
+    await red.stop();
+  }
+}
+
+async function* judging(seconds) {
+  for (const [mode, how] of [['interval', 'the in node at its defaults'], ['frame', 'a message for each frame']]) {
+    const { cpu, workerCpu, share, judged } = await live(mode, Math.min(seconds, LONGEST_SECONDS));
+    const measured = `Node-RED ${cpu.toFixed(1)}% of a core, for ${(100 * share).toFixed(1)}% of the frames and ${judged} presses (acquisition process ${workerCpu.toFixed(1)}%)`;
+    yield [`${SENSORS} sensors through convert, combine and an envelope, ${how}`, measured, '15%', cpu / share < 15 && judged > 0];
+  }
+  const [few, many] = [await flatOut(SENSORS), await flatOut(10 * SENSORS)];
+  const ratio = many.micros / few.micros;
+  const measured = `${many.micros.toFixed(2)} µs a frame: ${ratio.toFixed(2)} times that with ${SENSORS}`;
+  yield [`${10 * SENSORS} sensors through the same nodes`, measured, 'the same, within 20%', ratio <= 1.2 && few.sound && many.sound];
+}
+
+module.exports = { judging };
