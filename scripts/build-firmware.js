@@ -40,7 +40,7 @@ function compileFolder(folder, flags, into) {
 }
 
 /** Returns the hex file's path, and the bytes of flash and of RAM that are used, without the stack. */
-function buildFirmware(name = 'uno') {
+function buildFirmware(name = 'uno', folder = path.join(root, 'dist', 'firmware')) {
   if (!Object.hasOwn(BOARDS, name)) throw new Error(`There is no board "${name}". Choose from: ${Object.keys(BOARDS).join(', ')}.`);
   if (!fs.existsSync(core)) throw new Error(`${platform} holds no Arduino AVR core. Install arduino-core-avr, or set ARDUINO_AVR to the core's folder.`);
   const { mcu, variant, defines = [] } = BOARDS[name];
@@ -49,12 +49,12 @@ function buildFirmware(name = 'uno') {
   const flags = [...target, '-ffunction-sections', '-fdata-sections', '-DF_CPU=16000000L', '-DARDUINO=10819', '-DARDUINO_ARCH_AVR', '-DDECIMAL_DIG=9',
     ...defines, `-I${core}`, `-I${path.join(platform, 'variants', variant)}`];
   const work = fs.mkdtempSync(path.join(os.tmpdir(), 'singletact-firmware-'));
-  const [archive, elf, hex] = [path.join(work, 'core.a'), path.join(work, 'sketch.elf'), path.join(root, 'dist', 'firmware', `${name}.hex`)];
+  const [archive, elf, hex] = [path.join(work, 'core.a'), path.join(work, 'sketch.elf'), path.join(folder, `${name}.hex`)];
   try {
     run('avr-gcc-ar', ['rcs', archive, ...compileFolder(core, [...flags, '-w', '-fpermissive'], work)]);
     const objects = compileFolder(sketch, [...flags, '-Wall', '-Wextra', '-Werror'], work);
     run('avr-gcc', [...target, '-w', '-fuse-linker-plugin', '-Wl,--gc-sections', '-o', elf, ...objects, archive, '-lm']);
-    fs.mkdirSync(path.dirname(hex), { recursive: true });
+    fs.mkdirSync(folder, { recursive: true });
     run('avr-objcopy', ['-O', 'ihex', '-R', '.eeprom', elf, hex]);
     const [text, data, bss] = run('avr-size', [elf]).split('\n')[1].trim().split(/\s+/).map(Number);
     return { hex, flash: text + data, ram: data + bss };

@@ -56,7 +56,8 @@ i2c::Result read(uint8_t address, uint8_t location, uint8_t *data, uint8_t count
   i2c::Result result = request(address, location, count);
   if (result == i2c::DONE) result = i2c::read(address, data, count);
   // A board may keep the location. Setting it back now takes one request, also when all boards were reached.
-  if (result != i2c::DONE || request(address, FRAME_LOCATION, FRAME_LENGTH) != i2c::DONE) loseAim(address);
+  const bool worthAiming = result == i2c::DONE && (address == FIRST_ADDRESS || aimedAtFrame.has(address));
+  if (!worthAiming || request(address, FRAME_LOCATION, FRAME_LENGTH) != i2c::DONE) loseAim(address);
   return result;
 }
 
@@ -67,6 +68,10 @@ i2c::Result write(uint8_t address, uint8_t location, const uint8_t *data, uint8_
   packet[3 + count] = END_OF_PACKET;
   loseAim(address);
   return i2c::write(address, packet, 3 + count + 1);
+}
+
+void forget(uint8_t address) {
+  aimedAtFrame.remove(address);
 }
 
 i2c::Result probe(uint8_t address) {

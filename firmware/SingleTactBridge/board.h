@@ -19,6 +19,9 @@ i2c::Result readFrame(uint8_t address, Frame &frame);
 i2c::Result read(uint8_t address, uint8_t location, uint8_t *data, uint8_t count);
 i2c::Result write(uint8_t address, uint8_t location, const uint8_t *data, uint8_t count);
 
+// Its frames are no longer read, so other reads need not leave it ready for that.
+void forget(uint8_t address);
+
 // Whether any device is there. It only reads.
 i2c::Result probe(uint8_t address);
 

@@ -91,6 +91,8 @@ static void clear() {
   else held = NEITHER;
   if (held == NEITHER) cleared++;
   begin();
+  // No byte is shifted on a stuck bus, and the host has to hear of it.
+  while (line::sendByte()) continue;
 }
 
 static Result finish(uint8_t status, uint8_t expected) {

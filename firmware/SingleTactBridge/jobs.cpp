@@ -4,7 +4,7 @@
 
 namespace jobs {
 
-// At 100 kHz a step takes up to 1.7 ms.
+// At 100 kHz a step takes up to 2 ms.
 constexpr uint8_t SLOW_READ_STEP = 6;
 constexpr uint8_t FAST_READ_STEP = 16;
 constexpr uint8_t SCAN_LENGTH = 8;

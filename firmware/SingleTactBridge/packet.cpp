@@ -98,7 +98,8 @@ Arrival receive(uint8_t value, Request &request) {
 
   const uint8_t length = filled;
   filled = 0;
-  if (length == 0) return Arrival::NOTHING;
+  // A lone byte is what keeps a serial server's connection open.
+  if (length <= 1) return Arrival::NOTHING;
   if (!isSound(length)) return Arrival::DAMAGED;
   request = {received[0], received[1], received + HEAD_LENGTH, uint8_t(length - HEAD_LENGTH - crc::LENGTH)};
   return Arrival::SOUND;

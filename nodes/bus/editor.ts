@@ -8,7 +8,8 @@ import { request } from '../shared/editor/client';
 import { type Fields, optionalNumber, prepareForm, validWhen } from '../shared/editor/form';
 import { addSidebar, removeSidebar } from '../sidebar/editor/sidebar';
 
-type Properties = Fields<'transport' | 'path' | 'baudRate' | 'usbSerialNumber' | 'busNumber' | 'host' | 'port' | 'simAddresses' | 'simLoad' | 'simSensor' | 'simFile'>;
+type Properties = Fields<'transport' | 'path' | 'baudRate' | 'usbSerialNumber' | 'busNumber' | 'host' | 'port' | 'i2cSpeed'
+  | 'simBridge' | 'simAddresses' | 'simLoad' | 'simSensor' | 'simFile'>;
 
 function needed(name: string, value: unknown, wanted: string): void {
   if (isBlank(value)) throw property.refuse(name, undefined, wanted);
@@ -62,6 +63,8 @@ RED.nodes.registerType<Properties>('singletact-bus', {
     busNumber: { value: '1', validate: optionalNumber('busNumber', BUS_NUMBER_RULE, (other) => other('transport') === 'i2c') },
     host: { value: '', validate: validWhen((value, other) => other('transport') === 'tcp' && needed('host', value, 'a name or an IP address')) },
     port: { value: '', validate: validWhen((value, other) => other('transport') === 'tcp' && property.number('port', value, PORT_RULE)) },
+    i2cSpeed: { value: '100' },
+    simBridge: { value: 'streaming' },
     simAddresses: { value: '4', validate: validWhen((value, other) => other('transport') === 'simulator' && parseAddresses('simAddresses', value)) },
     simLoad: { value: 'press' },
     simSensor: { value: 'ideal' },

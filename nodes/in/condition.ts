@@ -1,13 +1,15 @@
+import type { BusHost } from '../../src/acquisition/host/bus-host';
 import { ADVICE } from '../../src/measurement/range-watch';
 import { monotonic } from '../../src/time';
 import type { Connection } from '../bus/bus-node';
 import { type Condition, type Problem, problemOf } from '../shared/conditions';
+import { overloadAdvice } from '../shared/overload';
 import { type Activity, healthStatus, type SensorHealth } from './health';
 
 const PAUSED: Problem = { code: 'paused', text: 'Reading is paused. Send msg.enabled = true to resume.', blocking: true };
 const CONNECTING: Problem = { code: 'connecting', text: 'The first readings have not come yet. Wait a few seconds.', blocking: true };
 
-function sensorProblems(sensor: SensorHealth, activity: Activity): Problem[] {
+function sensorProblems(sensor: SensorHealth, activity: Activity, host: BusHost): Problem[] {
   const { address, fault, corrupt } = sensor;
   if (fault) return [problemOf(fault)];
   if (corrupt) return [{ code: 'corrupt calibration', text: corrupt, blocking: true }];
@@ -20,7 +22,7 @@ function sensorProblems(sensor: SensorHealth, activity: Activity): Problem[] {
   const concern = sensor.range.current(monotonic());
   if (concern) problems.push({ code: concern, text: `The sensor at address ${address} ${ADVICE[concern]}`, blocking: false });
   if (sensor.losing) {
-    problems.push({ code: 'missing frames', text: `Over 5% of the frames of address ${address} are lost. Put fewer sensors on its bus, or lighten this machine's load.`, blocking: false });
+    problems.push({ code: 'missing frames', text: `Over 5% of the frames of address ${address} are lost. ${overloadAdvice(host)}`, blocking: false });
   }
   return problems;
 }
@@ -29,7 +31,7 @@ function problemsOf({ host }: Connection, sensors: SensorHealth[], activity: Act
   if (activity === 'paused') return [PAUSED];
   if (host.trouble) return [problemOf(host.trouble)];
   if (host.state !== 'connected') return [CONNECTING];
-  return [...new Set(sensors.flatMap((sensor) => sensorProblems(sensor, activity)))];
+  return [...new Set(sensors.flatMap((sensor) => sensorProblems(sensor, activity, host)))];
 }
 
 /** What an in node tells a health node. */

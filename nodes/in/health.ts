@@ -3,6 +3,7 @@ import type { Frame } from '../../src/acquisition/frame';
 import type { SingleTactError } from '../../src/errors';
 import { type Concern, RangeWatch } from '../../src/measurement/range-watch';
 import { monotonic } from '../../src/time';
+import type { BridgeKind } from '../../src/transport/transport';
 import { errorStatus, type Status } from '../shared/status';
 
 /** Without a frame for this long, a sensor no longer counts as streaming. */
@@ -55,6 +56,11 @@ export class SensorHealth {
   }
 }
 
+/** The simulator's status has no room to say so. */
+function onOurSketch({ bridge, config }: BusHost): boolean {
+  return bridge === 'streaming' && config.transport !== 'simulator';
+}
+
 function headline(host: BusHost, sensors: SensorHealth[], activity: Activity, rate: number): Status {
   const warning = (state: string, text: string): Status => ({ fill: 'yellow', shape: 'dot', text, state });
   if (activity === 'paused') return { fill: 'grey', shape: 'ring', text: 'paused', state: 'paused' };
@@ -76,10 +82,10 @@ function headline(host: BusHost, sensors: SensorHealth[], activity: Activity, ra
   if (concern) return { ...warning(state, concern), concern };
   if (activity === 'request') return { fill: 'green', shape: 'dot', text: 'read', state };
   if (sensors.some(({ losing }) => losing)) return { ...warning(state, 'missing frames'), concern: 'missing frames' };
-  return { fill: 'green', shape: 'dot', text: rate > 0 ? `${rate} Hz` : 'streaming', state };
+  return { fill: 'green', shape: 'dot', text: rate > 0 ? `${rate} Hz${onOurSketch(host) ? ' streaming' : ''}` : 'streaming', state };
 }
 
-export type HealthStatus = Status & { code?: string; concern?: string; rate: number; missed: number; errors: number; sensors: object[] };
+export type HealthStatus = Status & { code?: string; concern?: string; bridge?: BridgeKind; rate: number; missed: number; errors: number; sensors: object[] };
 
 /** An in node's status: a headline for people, and figures for flows. */
 export function healthStatus(host: BusHost, sensors: SensorHealth[], activity: Activity): HealthStatus {
@@ -90,6 +96,7 @@ export function healthStatus(host: BusHost, sensors: SensorHealth[], activity: A
   const rate = Math.round(details.reduce((sum, sensor) => sum + sensor.rate, 0) / details.length);
   return {
     ...headline(host, sensors, activity, rate),
+    ...(host.bridge && { bridge: host.bridge }),
     rate,
     missed: details.reduce((sum, sensor) => sum + sensor.missed, 0),
     errors: host.health.errors,

@@ -10,6 +10,7 @@ import { type Connection, connectionOf } from '../bus/bus-node';
 import { conditionChanged, reportCondition } from '../shared/conditions';
 import { forCatch, type Message, onInput, type Properties, raise, setUp } from '../shared/node';
 import { refuseMiscased } from '../shared/spelling';
+import { overloadWarner } from '../shared/overload';
 import { StatusLine } from '../shared/status';
 import { conditionOf } from './condition';
 import { type Activity, healthStatus, SensorHealth } from './health';
@@ -30,6 +31,7 @@ interface Source {
 class InNode {
   private readonly sources: Source[];
   private readonly status: StatusLine;
+  private readonly noteLoss: (losing: boolean) => void;
   private paused = false;
   /** A link fault reaches each address as the same object, and is raised for the first. */
   private lastRaised?: SingleTactError;
@@ -43,6 +45,7 @@ class InNode {
   constructor(private readonly RED: NodeAPI, private readonly node: Node, private readonly connection: Connection, private readonly options: InOptions) {
     const { host, simulated } = connection;
     this.status = new StatusLine(node, simulated);
+    this.noteLoss = overloadWarner(host, (text) => node.warn(text));
     this.sources = options.addresses.map((address) => {
       const topic = options.topicOf(address);
       return { topic, cursor: host.cursor(address), health: new SensorHealth(address), intervals: this.intervalsFor(topic) };
@@ -87,6 +90,7 @@ class InNode {
     this.ticker = setTimeout(() => {
       this.ticker = setTimeout(() => {
         for (const { health } of this.sources) health.tick();
+        this.noteLoss(this.healths.every(({ losing }) => losing));
         this.refresh();
         this.tickLater();
       }, SETTLE_MS);

@@ -1,6 +1,7 @@
 import type { LinkState } from '../../src/acquisition/host/bus-host';
 import type { Frame } from '../../src/acquisition/frame';
 import type { Failure } from '../../src/acquisition/messages';
+import type { BridgeKind } from '../../src/transport/transport';
 
 /** What the admin routes send to the editor. */
 
@@ -9,6 +10,9 @@ export interface BusSummary {
   name: string;
   state: LinkState | 'invalid';
   simulated: boolean;
+  bridge?: BridgeKind;
+  /** What to do if frames are being missed. */
+  overloadAdvice: string;
   failure?: Failure;
   /** Failed transfers. */
   errors: number;

@@ -6,6 +6,7 @@ import type { Settings } from '../../src/protocol/registers';
 import type { SettingsChanges } from '../../src/settings/changes';
 import type { Progress, ScanResult } from '../../src/settings/scan';
 import type { BusNode, Connection } from '../bus/bus-node';
+import { overloadAdvice } from '../shared/overload';
 import type { BusSummary, FramePage } from './api';
 import { LiveFeed } from './live-feed';
 
@@ -27,7 +28,7 @@ export class BusView {
   summary(): BusSummary {
     const { id, name, connection } = this.node;
     if (connection instanceof Error) {
-      return { id, name: name || id, state: 'invalid', simulated: false, failure: toFailure(connection), errors: 0, unpipelined: false, sensors: [] };
+      return { id, name: name || id, state: 'invalid', simulated: false, overloadAdvice: '', failure: toFailure(connection), errors: 0, unpipelined: false, sensors: [] };
     }
     const { host, simulated } = connection;
     const sensors = [...new Set([...host.listened, ...this.found])].sort((a, b) => a - b).map((address) => {
@@ -39,6 +40,8 @@ export class BusView {
       name: name || describeBus(host.config),
       state: host.state,
       simulated,
+      bridge: host.bridge,
+      overloadAdvice: overloadAdvice(host),
       failure: host.trouble && toFailure(host.trouble),
       errors: host.health.errors,
       unpipelined: host.config.transport !== 'i2c' && host.health.depth === 1,

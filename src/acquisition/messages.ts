@@ -1,6 +1,7 @@
 import { type ErrorCode, SingleTactError } from '../errors';
 import type { BusConfig } from '../options/bus';
 import type { WriteRequest } from '../settings/write';
+import type { BridgeKind } from '../transport/transport';
 import type { Sample } from './frame';
 
 /** What passes between a bus and its acquisition process. */
@@ -37,7 +38,7 @@ export interface Health {
 }
 
 export type Event =
-  | { type: 'link'; failure?: Failure }
+  | { type: 'link'; failure?: Failure; bridge?: BridgeKind }
   | { type: 'fault'; address: number; failure: Failure }
   | { type: 'warning'; address: number; text: string }
   /** Flash was written at `address`. The board may answer at any of `aliases`. */

@@ -40,6 +40,11 @@ export class BoardReader {
     return 'garbled';
   }
 
+  /** The addresses at which something may answer, if the link can tell that quickly. */
+  async survey(from: number, to: number): Promise<number[] | undefined> {
+    return this.link.transport().survey?.(from, to);
+  }
+
   async frame(address: number): Promise<BoardFrame & { time: number }> {
     for (let attempt = 0; attempt < ATTEMPTS; attempt++) {
       const { data, time } = await this.read(address, FRAME_LOCATION, FRAME_LENGTH);

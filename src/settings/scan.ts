@@ -28,21 +28,35 @@ async function settingsAt(reader: BoardReader, address: number, absences: number
   }
 }
 
+/** The boards at every address but 4. `starting` is told how many addresses have been dealt with. */
+async function boardsIn(reader: BoardReader, census: Census, from: number, to: number, starting: (done: number) => void): Promise<Settings[]> {
+  const answering = await reader.survey(from, to);
+  const found: (Settings | undefined)[] = [];
+  const visit = async (address: number): Promise<void> => {
+    const known = census.has(address);
+    if (address === SHARED_ADDRESS || (answering && !answering.includes(address) && !known)) return;
+    found[address] = await settingsAt(reader, address, known ? 2 : 1);
+    if (found[address]) census.saw(address);
+    else census.forget(address);
+  };
+  const addresses = Array.from({ length: to - from + 1 }, (_, i) => from + i);
+  if (answering) {
+    // No read will wait on an empty address, so they can all be under way together.
+    starting(0);
+    await Promise.all(addresses.map(visit));
+  } else {
+    for (const address of addresses) {
+      starting(address - from);
+      await visit(address);
+    }
+  }
+  return found.filter((settings) => settings !== undefined);
+}
+
 /** Lists each board once, by its own address. */
 export async function scan(reader: BoardReader, census: Census, from: number, to: number, progress: Progress): Promise<ScanResult> {
   const total = to - from + 1;
-  const boards: Settings[] = [];
-  for (let address = from; address <= to; address++) {
-    progress(address - from, total);
-    if (address === SHARED_ADDRESS) continue;
-    const settings = await settingsAt(reader, address, census.has(address) ? 2 : 1);
-    if (settings) {
-      boards.push(settings);
-      census.saw(address);
-    } else {
-      census.forget(address);
-    }
-  }
+  const boards = await boardsIn(reader, census, from, to, (done) => progress(done, total));
   const viaShared = from === SHARED_ADDRESS ? await settingsAt(reader, SHARED_ADDRESS, 2) : undefined;
   progress(total, total);
 

@@ -46,7 +46,7 @@ export async function writeSettings(context: WriteContext, request: WriteRequest
   const after = applyChanges(before, changes ?? {});
   const changed = differences(before, after);
   if (changes && changed.length === 0) return decodeSettings(before);
-  refuseProtected(before, changed, link.transport().usbSensor);
+  refuseProtected(before, changed, link.transport().bridge === 'usb');
   if (request.refusal) throw new SingleTactError('BUSY', request.refusal);
 
   if (changed.includes('address')) {

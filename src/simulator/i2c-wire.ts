@@ -11,9 +11,20 @@ export interface Transfer {
 export class I2cWire {
   /** Fault switch: sees every transfer that a board would take part in. Returning `nack` makes it fail. */
   fault?: (transfer: Transfer) => 'nack' | undefined;
+  /** Fault switch, for our sketch: a line is held low, and after how many clock pulses it is let go. */
+  heldLow?: 'SDA' | 'SCL';
+  pulsesToFree = Infinity;
   reads = 0;
 
   constructor(readonly boards: SimulatedBoard[]) {}
+
+  pulseClock(): void {
+    if (this.heldLow === 'SDA' && --this.pulsesToFree <= 0) this.heldLow = undefined;
+  }
+
+  acknowledges(address: number, now: number): boolean {
+    return this.boards.some((board) => board.answers(address, now));
+  }
 
   /** False when nobody acknowledges. */
   write(address: number, bytes: Buffer, now: number): boolean {

@@ -6,7 +6,7 @@ import { BridgeClock } from './bridge-clock';
 import { linkError } from './link-error';
 import { Pipelining } from './pipelining';
 import { StaleReplies } from './stale-replies';
-import type { ByteLink, Reading, Transport } from './transport';
+import type { BridgeKind, ByteLink, Reading, Transport } from './transport';
 
 /** How long a reply may take, on top of twice the link's round trip. */
 const REPLY_MS = 170;
@@ -42,7 +42,7 @@ export class BridgeTransport implements Transport {
   readonly immediate = false;
   readonly slowWhenAbsent = true;
   readonly ended: Promise<SingleTactError>;
-  usbSensor = false;
+  bridge: BridgeKind = 'stock';
   errors = 0;
 
   private readonly parser = new ReplyParser();
@@ -142,7 +142,7 @@ export class BridgeTransport implements Transport {
     const took = now - request.sentAt;
     if (!request.overlapped) this.roundTrip += (took - this.roundTrip) / 8;
     this.pipelining.answered(request.overlapped, now);
-    this.usbSensor = reply.usb;
+    this.bridge = reply.usb ? 'usb' : 'stock';
     this.lastReplyAt = now;
     this.silentSince = undefined;
     if (request.data) {

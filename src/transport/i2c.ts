@@ -28,7 +28,6 @@ export class I2cTransport implements Transport {
   readonly immediate = true;
   readonly pacedByReplies = false;
   readonly slowWhenAbsent = false;
-  readonly usbSensor = false;
   readonly ended: Promise<SingleTactError>;
   errors = 0;
 

@@ -7,5 +7,5 @@ export function linkError(name: string, hasAnswered: boolean, cause?: string, re
   if (hasAnswered) return new SingleTactError('LINK_LOST', `${name} ${cause ? `went away (${cause})` : 'stopped answering'}. ${remedy ?? CHECK_CABLE}`);
   if (remedy) return new SingleTactError('LINK_UNAVAILABLE', `${name} opens, but ${cause}. ${remedy}`);
   return new SingleTactError('LINK_UNAVAILABLE', `${name} opens, but no SingleTact bridge answers there. `
-    + 'Check that it is the right port, that the Arduino runs the vendor\'s interface sketch, and that the speed is 115200 baud.');
+    + 'Check that it is the right port, that the Arduino runs this package\'s sketch or the vendor\'s interface sketch, and that the speed is 115200 baud.');
 }

@@ -11,8 +11,29 @@ export type ReadFault =
 /** `time` is when the board was read, on the monotonic clock. */
 export type Reading = { data: Buffer; time: number; fault?: undefined } | { fault: ReadFault };
 
+/** What is between the host and the boards: our sketch, the vendor's sketch, or the vendor's USB sensor. */
+export type BridgeKind = 'streaming' | 'stock' | 'usb';
+
+export interface Subscriber {
+  /** A frame that is new, and when it was read. */
+  frame(frame: { address: number; index: number; raw: number; time: number }): void;
+  /** Comes several times a second while the I2C bus works, with the watched addresses at which nothing answers. */
+  status(absent: number[]): void;
+}
+
+/** A bridge that polls the boards itself. */
+export interface Feed {
+  subscribe(subscriber: Subscriber): void;
+  /** Names all the addresses whose frames are wanted. */
+  watch(addresses: number[]): void;
+}
+
 /** One connection to the boards' registers. It is single-use: once it is lost, every call rejects. */
 export interface Transport {
+  /** Left out for direct I2C. */
+  readonly bridge?: BridgeKind;
+  /** Present if frames need not be polled for. */
+  readonly feed?: Feed;
   /** How many reads are worth having outstanding. More than that wait their turn, in order. */
   readonly depth: number;
   /** A read happens when it is asked for, with no queue or link in between. */
@@ -21,8 +42,6 @@ export interface Transport {
   readonly pacedByReplies: boolean;
   /** Asking an absent address blocks every other board for a tenth of a second. */
   readonly slowWhenAbsent: boolean;
-  /** The other end is the vendor's USB sensor. */
-  readonly usbSensor: boolean;
   /** Transfers that failed. A caller adds those that only it can tell are garbled. */
   errors: number;
   /** Resolves with the reason when the connection is lost or closed, once its port is free. */
@@ -32,6 +51,8 @@ export interface Transport {
   read(address: number, location: number, count: number): Promise<Reading>;
   /** Resolving proves nothing: only reading back does. */
   write(address: number, location: number, data: Uint8Array): Promise<void>;
+  /** The addresses at which something may answer, where that is quicker to ask than to try each. */
+  survey?(from: number, to: number): Promise<number[]>;
 }
 
 /** A two-way byte stream to a bridge. */

@@ -8,9 +8,10 @@ const { SimulatedBridge } = require('../../dist/src/simulator/bridge');
 const { I2cWire } = require('../../dist/src/simulator/i2c-wire');
 const { BridgePort } = require('../../dist/src/simulator/port');
 const { monotonic } = require('../../dist/src/time');
-const { BridgeTransport } = require('../../dist/src/transport/bridge');
 const { I2cTransport } = require('../../dist/src/transport/i2c');
+const { openBridge } = require('../../dist/src/transport/open');
 const { coarsenTimers } = require('./rig/coarse-timers');
+const { Arduino } = require('./rig/sketches');
 
 function systemError(code) {
   return Object.assign(new Error(code), { code });
@@ -26,17 +27,18 @@ class VirtualBus {
   channels = new Map();
   jobs = 0;
 
-  constructor(clock, { transport = 'bridge', boards, bridge, latency = 1, coarse = false }) {
+  /** With `firmware`, the bridge is an `Arduino` with our sketch. */
+  constructor(clock, { transport = 'bridge', boards, bridge, firmware, i2cSpeed = 100, latency = 1, coarse = false }) {
     this.clock = clock;
     this.wallClock = new WallClock();
     this.boards = boards.map((options) => new SimulatedBoard(options));
     this.wire = new I2cWire(this.boards);
-    this.bridge = new SimulatedBridge(this.wire, bridge);
+    this.bridge = firmware ? new Arduino(this.wire, firmware) : new SimulatedBridge(this.wire, bridge);
     this.engine = new Engine(async () => {
       if (!this.plugged) throw new SingleTactError('LINK_UNAVAILABLE', 'It is unplugged.');
       if (transport === 'i2c') return new I2cTransport(this.adapter(), 'the adapter');
-      if (transport === 'simulator') return BridgeTransport.open(this.cable(0, coarse), 'the simulator', coarse);
-      return BridgeTransport.open(coarse ? this.punctualCable(latency) : this.cable(latency), 'the bridge', coarse);
+      if (transport === 'simulator') return openBridge(this.cable(0, coarse), 'the simulator', i2cSpeed, coarse);
+      return openBridge(coarse && !firmware ? this.punctualCable(latency) : this.cable(latency), 'the bridge', i2cSpeed, coarse);
     }, (item) => {
       if (item.type) this.events.push({ ...item, at: clock.now });
       else this.channels.get(item.address)?.deliver(item);
@@ -59,7 +61,7 @@ class VirtualBus {
     let port;
     return {
       listen: (onData, onEnd) => {
-        port = new BridgePort(this.bridge, onData, latency, catchUp);
+        port = this.bridge.connect?.(onData, latency) ?? new BridgePort(this.bridge, onData, latency, catchUp);
         this.hangUp = () => onEnd('unplugged');
       },
       now: () => port.now(),

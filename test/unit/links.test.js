@@ -31,11 +31,13 @@ describe('polling with timers of 15.6 ms', () => {
 });
 
 describe('an idle link', () => {
+  const READS_TO_OPEN = 2;
+
   it('is found silent within 2 s at any moment while it is watched, and not read otherwise', async () => {
     for (let delay = 0; delay < 220; delay += 20) {
       await onVirtualBus({ boards: [{}] }, async (bus) => {
         await bus.pass(1000);
-        assert.equal(bus.wire.reads, 1);
+        assert.equal(bus.wire.reads, READS_TO_OPEN);
         bus.engine.watched = true;
         await bus.pass(1000 + delay);
         bus.bridge.deaf = true;

@@ -5,6 +5,7 @@ import type { BusSummary } from '../api';
 import { type Recorder, TRACE_LIMIT } from './recorder';
 
 const STATES = { idle: 'not in use', connecting: 'connecting', connected: 'connected', down: 'no connection', closed: 'closed', invalid: 'check settings' };
+const BRIDGES = { streaming: 'streaming bridge', stock: 'stock bridge', usb: 'USB sensor' };
 const RANGES = {
   valid: '',
   tension: 'Below zero: tension can damage the sensor, or it was loaded at power-on.',
@@ -43,7 +44,7 @@ export class BusList {
     card.find('h4').text(bus.name);
     button.on('click', () => {
       button.prop('disabled', true);
-      outcome.removeClass('singletact-problem').text('Scanning. On a bridge, streams lose frames meanwhile.');
+      outcome.removeClass('singletact-problem').text('Scanning. On a stock bridge, streams lose frames meanwhile.');
       void request<ScanResult>(busPath(bus.id, 'scan'), {}).then(
         (boards) => outcome.text([`Found ${boards.length} ${boards.length === 1 ? 'board' : 'boards'}.`, ...boards.map(({ warning }) => warning ?? '')].join(' ').trim()),
         (error: unknown) => outcome.addClass('singletact-problem').text(messageOf(error)),
@@ -54,7 +55,7 @@ export class BusList {
 
   private updateBus(card: JQuery, bus: BusSummary): void {
     const { state, simulated, errors, unpipelined, failure, progress, sensors } = bus;
-    const facts = [STATES[state], simulated && 'simulated', errors > 0 && `${errors} failed transfers`, unpipelined && 'one request at a time'];
+    const facts = [STATES[state], simulated && 'simulated', bus.bridge && BRIDGES[bus.bridge], errors > 0 && `${errors} failed transfers`, unpipelined && 'one request at a time'];
     card.find('.singletact-state').attr('data-state', state).text(facts.filter(Boolean).join(', '));
     card.children('.singletact-failure').text(failure?.message ?? '');
     card.find('progress').toggle(Boolean(progress)).attr({ max: progress?.total ?? 1, value: progress?.done ?? 0 });
@@ -77,6 +78,7 @@ export class BusList {
     row.find('input').prop({ checked: Boolean(trace), disabled: !trace && recorder.traces.length >= TRACE_LIMIT }).css('accent-color', trace?.color ?? '');
     row.find('.singletact-value').text(frame ? format(frame.counts) : trace ? 'no data' : '');
     row.find('.singletact-rate').text(trace ? `${frame ? Math.round(trace.rate) : 0} Hz, ${trace.missed} missed` : '');
-    row.find('.singletact-failure').text(failure?.message ?? warning ?? RANGES[frame?.range ?? 'valid']);
+    const advice = frame && trace?.losing ? bus.overloadAdvice : '';
+    row.find('.singletact-failure').text(failure?.message ?? warning ?? (RANGES[frame?.range ?? 'valid'] || advice));
   }
 }

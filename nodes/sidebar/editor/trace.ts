@@ -17,12 +17,18 @@ export class Trace {
   samples: TraceSample[] = [];
   missed = 0;
   latest?: Frame;
+  /** The share of the last few hundred frames that came after a gap. */
+  private gaps = 0;
   private arrivedAt = -Infinity;
 
   constructor(readonly name: string, readonly color: string) {}
 
   get fresh(): boolean {
     return performance.now() - this.arrivedAt < 1500;
+  }
+
+  get losing(): boolean {
+    return this.gaps > 0.05;
   }
 
   /** The time now, on the clock of the frames, which need not be the browser's. */
@@ -43,6 +49,7 @@ export class Trace {
       const dropped = overrun && position === 0 && latest && !frame.restart;
       const missed = dropped ? indexDistance(latest.index + 1, frame.index) : frame.missed;
       if (latest) this.missed += missed;
+      this.gaps += (Math.sign(frame.missed) - this.gaps) / 300;
       // The host's clock was set back, and a chart needs rising times.
       if (latest && timestamp < latest.timestamp) {
         this.samples = this.samples.map((sample) => ({ ...sample, timestamp: sample.timestamp + timestamp - latest.timestamp - GAP_MS }));

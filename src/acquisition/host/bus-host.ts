@@ -6,6 +6,7 @@ import { FlashBudget } from '../../settings/flash-budget';
 import type { Progress } from '../../settings/scan';
 import type { WriteRequest } from '../../settings/write';
 import { monotonic } from '../../time';
+import type { BridgeKind } from '../../transport/transport';
 import type { Frame, Sample } from '../frame';
 import { type Event, type Health, isEvent, type Item, type Job, QUEUE_LIMIT, toError } from '../messages';
 import { type Channel, Cursor, type Listener } from './channel';
@@ -28,6 +29,8 @@ export class BusHost extends EventEmitter<{ state: [] }> {
   state: LinkState = 'idle';
   /** Why the link is down or closed. */
   fault?: SingleTactError;
+  /** Which bridge answered last. Direct I2C has none. */
+  bridge?: BridgeKind;
   health: Health = { errors: 0, depth: 0 };
 
   private readonly channels = new Channels();
@@ -174,7 +177,7 @@ export class BusHost extends EventEmitter<{ state: [] }> {
   private handle(event: Event): void {
     switch (event.type) {
       case 'link':
-        return event.failure ? this.linkFailed(toError(event.failure), false) : this.linkOpened();
+        return event.failure ? this.linkFailed(toError(event.failure), false) : this.linkOpened(event.bridge);
       case 'fault':
       case 'warning':
         return this.channels.tell(event);
@@ -189,7 +192,8 @@ export class BusHost extends EventEmitter<{ state: [] }> {
     }
   }
 
-  private linkOpened(): void {
+  private linkOpened(bridge?: BridgeKind): void {
+    this.bridge = bridge;
     if (this.fault?.code === 'LINK_LOST' || this.outages.dropping) this.outages.ended();
     this.state = 'connected';
     this.fault = undefined;

@@ -11,7 +11,9 @@ import { type Item, type Job, toFailure } from '../messages';
 import { startHeartbeat } from './heartbeat';
 import { Link } from './link';
 import { Poller } from './poller';
+import { Receiver } from './receiver';
 import { RequestedReads } from './requested-reads';
+import type { Source } from './source';
 
 const HEALTH_MS = 500;
 
@@ -23,30 +25,30 @@ export class Engine {
   private readonly link = new Link();
   private readonly reader = new BoardReader(this.link);
   private readonly census = new Census(this.reader);
-  private readonly reads = new RequestedReads((address) => this.readFrame(address), () => this.poller?.probesAreCostly ?? false);
+  private readonly reads = new RequestedReads((address) => this.readFrame(address), () => this.source?.probesAreCostly ?? false);
   private readonly listened = new Set<number>();
   private jobs = 0;
-  private poller?: Poller;
+  private source?: Source;
   private writing?: { aliases: number[]; done: Promise<unknown> };
 
   constructor(open: () => Promise<Transport>, private readonly emit: (item: Item) => void) {
     setInterval(() => this.reportHealth(), HEALTH_MS);
     startHeartbeat(this.link, () => this.watched && this.jobs === 0 && this.listened.size === 0);
     void this.link.run(open, (state) => {
-      this.poller?.stop();
-      this.poller = undefined;
+      this.source?.stop();
+      this.source = undefined;
       if (state instanceof Error) return emit({ type: 'link', failure: toFailure(state) });
-      emit({ type: 'link' });
-      this.poller = new Poller(state, this.census, emit);
-      this.poller.hold(this.writing?.aliases ?? []);
-      for (const address of this.listened) this.poller.listen(address, true);
+      emit({ type: 'link', bridge: state.bridge });
+      this.source = state.feed ? new Receiver(state, state.feed, this.census, emit) : new Poller(state, this.census, emit);
+      this.source.hold(this.writing?.aliases ?? []);
+      for (const address of this.listened) this.source.listen(address, true);
     });
   }
 
   listen(address: number, on: boolean): void {
     if (on) this.listened.add(address);
     else this.listened.delete(address);
-    this.poller?.listen(address, on);
+    this.source?.listen(address, on);
   }
 
   async run(id: number, job: Job): Promise<void> {
@@ -96,12 +98,12 @@ export class Engine {
 
   /** No frame of the board passes between the write and the event that flags the next one as zeroed. */
   private whileWriting<T>(address: number, aliases: number[], write: () => Promise<T>): Promise<T> {
-    this.poller?.hold(aliases);
+    this.source?.hold(aliases);
     const result = write().finally(() => {
       this.emit({ type: 'written', address, aliases });
       this.writing = undefined;
       this.reads.forgetAbsences();
-      this.poller?.hold([]);
+      this.source?.hold([]);
     });
     this.writing = { aliases, done: result.catch(() => undefined) };
     return result;

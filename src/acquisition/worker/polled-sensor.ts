@@ -1,12 +1,10 @@
 import { indexDistance } from '../../protocol/registers';
 import { MAX_RATE, NOMINAL_RATE, RateMeter } from '../rate-meter';
+import { ABSENT_MS, STUCK_MS } from './source';
 
 /** Reads per frame. With 2.5, a read can be late by more than half a period and still lose nothing. */
 const READS_PER_FRAME = 2.5;
-/** A board is absent after two unanswered reads that span this long. A flash write silences it for 50 ms. */
-const ABSENT_MS = 150;
-/** A board that answers without a new frame for this long is reported, and then polled slowly. */
-const STUCK_MS = 2000;
+/** A board is stuck only after this many fruitless reads, and is then polled slowly. */
 const STUCK_READS = 5;
 const STUCK_POLL_MS = 100;
 /** As shares of a period: how far the board's rate may be above the measured one, and how long after a frame is due to read. */

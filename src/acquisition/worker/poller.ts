@@ -1,10 +1,11 @@
 import { SingleTactError } from '../../errors';
-import { calibrationWarning, decodeFrame, DELIMITER_LOCATION, FRAME_LENGTH, FRAME_LOCATION, SHARED_ADDRESS } from '../../protocol/registers';
+import { decodeFrame, FRAME_LENGTH, FRAME_LOCATION, SHARED_ADDRESS } from '../../protocol/registers';
 import { absentError } from '../../settings/board-reader';
 import { type Census, sharedError } from '../../settings/census';
 import type { ReadFault, Transport } from '../../transport/transport';
 import { type Item, toFailure } from '../messages';
 import { PolledSensor } from './polled-sensor';
+import { noFramesError, readGreeting, type Source, welcome } from './source';
 
 const PROBE_MS = 400;
 /** On a bridge each probe costs the live sensors 105 ms. This spacing keeps that under 8% of their frames. */
@@ -16,7 +17,7 @@ const PROBE_ROUND_MS = 3500;
 const TICK_MS = 16;
 
 /** Polls the addresses that somebody listens to, on one connection, and passes on each new frame once. */
-export class Poller {
+export class Poller implements Source {
   /** In the order in which they were last read, so that a bus with too much to carry is shared evenly. */
   private readonly sensors = new Map<number, PolledSensor>();
   private held: number[] = [];
@@ -29,7 +30,6 @@ export class Poller {
 
   constructor(private readonly transport: Transport, private readonly census: Census, private readonly emit: (item: Item) => void) {}
 
-  /** Probing an absent address would cost other sensors frames. */
   get probesAreCostly(): boolean {
     return this.transport.slowWhenAbsent && this.live > 0;
   }
@@ -42,7 +42,7 @@ export class Poller {
     this.wakeAt(this.transport.now());
   }
 
-  /** Leaves these addresses alone while a board is written. Those held before are greeted anew. */
+  /** Those that were held before are greeted anew. */
   hold(addresses: number[]): void {
     for (const address of this.held) {
       const sensor = this.sensors.get(address);
@@ -131,15 +131,12 @@ export class Poller {
 
   private async greet(sensor: PolledSensor, askedAt: number): Promise<void> {
     const { address } = sensor;
-    const page = await this.transport.read(address, 0, DELIMITER_LOCATION + 1);
+    const page = await readGreeting(this.transport, address);
     if (!this.wanted(sensor)) return;
     if (page.fault) return this.noData(sensor, page.fault, askedAt);
-    this.census.saw(address);
     // Boards often return together, so one that is back earns the next a probe at once.
     if (sensor.phase === 'absent') this.nextProbeAt = 0;
-    if (address === SHARED_ADDRESS) await this.census.isShared(0);
-    const text = calibrationWarning(page.data);
-    if (text) this.emit({ type: 'warning', address, text });
+    await welcome(address, page.data, this.census, this.emit);
     sensor.greeted();
     this.countLive();
   }
@@ -180,9 +177,7 @@ export class Poller {
   }
 
   private nothingNew(sensor: PolledSensor): void {
-    if (!sensor.gaveNothing(this.transport.now())) return;
-    this.report(sensor.address, new SingleTactError('SENSOR_ABSENT', `Address ${sensor.address} gives no new, valid frames. `
-      + 'Check that the device there is a SingleTact board, check its wiring and pull-ups, and switch it off and on.'));
+    if (sensor.gaveNothing(this.transport.now())) this.report(sensor.address, noFramesError(sensor.address));
   }
 
   private report(address: number, error: SingleTactError): void {

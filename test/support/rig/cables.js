@@ -27,10 +27,12 @@ function serveQuickly({ wire }, stream) {
 }
 
 function serveBridge(rig, stream) {
-  const port = new BridgePort(rig.bridge, (bytes) => {
+  const emit = (bytes) => {
     rig.onReply?.(bytes);
     stream.write(bytes);
-  }, USB_MS);
+  };
+  const latency = rig.latency ?? USB_MS;
+  const port = rig.bridge.connect?.(emit, latency) ?? new BridgePort(rig.bridge, emit, latency);
   stream.on('data', (bytes) => {
     rig.onRequest?.(bytes);
     port.write(bytes);

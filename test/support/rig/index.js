@@ -24,6 +24,7 @@ function asWindows(...ways) {
 /**
  * Simulated boards behind a pseudo-terminal, a TCP port or the stand-in /dev/i2c-1. `rig.bus` holds the properties
  * that reach them, and `rig.run(({ boards, wire, bridge, plug, unplug }) => …)` runs a function beside them.
+ * The bridge is the stock one, unless `bridge.firmware` names a form of our sketch.
  */
 async function startRig(transport, boards, { bridge, plugged = true } = {}) {
   const places = { serial: { path: path.join(scratch(), 'ttySIM') }, tcp: { host: '127.0.0.1', port: 0 }, i2c: { busNumber: 1 } };

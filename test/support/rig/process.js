@@ -5,6 +5,10 @@ const { I2cWire } = require('../../../dist/src/simulator/i2c-wire');
 const loads = require('../../../dist/src/simulator/loads');
 const { monotonic } = require('../../../dist/src/time');
 const cables = require('./cables');
+const { Arduino } = require('./sketches');
+
+/** An emulator that is short of time must still answer before the host gives it up. */
+const MOST_CATCH_UP_MS = 50;
 
 const setup = JSON.parse(process.argv[2]);
 const boards = setup.boards.map(({ load = 'idle', ...options }, i) => new SimulatedBoard({ ...options, load: loads[load](i) }));
@@ -14,6 +18,7 @@ let unplug;
 const rig = {
   bus: setup.bus,
   quick: setup.bridge?.quick,
+  latency: setup.bridge?.latency,
   boards,
   wire,
   monotonic,
@@ -21,7 +26,7 @@ const rig = {
   kernelOwned: [],
   stuck: false,
   generalCalls: 0,
-  bridge: new SimulatedBridge(wire, setup.bridge),
+  bridge: setup.bridge?.firmware ? new Arduino(wire, setup.bridge.firmware, MOST_CATCH_UP_MS) : new SimulatedBridge(wire, setup.bridge),
   async plug() {
     unplug = await cables[rig.bus.transport](rig);
   },

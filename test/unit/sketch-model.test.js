@@ -1,0 +1,3 @@
+const { describeSketch } = require('../support/sketch/suite');
+
+describe('the model of our sketch', () => describeSketch(() => 'model', 5));
