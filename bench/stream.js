@@ -32,13 +32,13 @@ function startCounting(tools) {
   };
 }
 
-/** `bridge` goes to the rig, and `host` to Node-RED's start. The simulator has no rig but for the clock. */
-async function withStream({ transport = 'serial', addresses, rate, baseline, bridge, host }, measure) {
+/** `bridge` goes to the rig, `bus` to the bus node, and `host` to Node-RED's start. The simulator has no rig but for the clock. */
+async function withStream({ transport = 'serial', addresses, rate, baseline, bridge, bus, host }, measure) {
   const simulated = transport === 'simulator';
   const rig = await startRig(transport, boardsAt(addresses, rate), { bridge, plugged: !simulated });
   const red = await NodeRed.start(host);
   try {
-    const flows = flow({ ...rig.bus, ...(simulated && { simAddresses: addresses.join() }) }, { id: 'in', type: 'singletact-in', address: addresses.join(), mode: 'frame', d: Boolean(baseline), to: 'out' });
+    const flows = flow({ ...rig.bus, ...bus, ...(simulated && { simAddresses: addresses.join() }) }, { id: 'in', type: 'singletact-in', address: addresses.join(), mode: 'frame', d: Boolean(baseline), to: 'out' });
     if (!process.argv.includes('--shared')) await separate(rig, red);
     await red.run(startCounting);
     await red.deploy(flows);

@@ -20,7 +20,11 @@ async function* newest(seconds) {
 
 /** Windows is imitated: its timers, and its way to a serial port. The baseline uses no timer, and needs a port. */
 async function* coarse(seconds) {
-  const links = [['the simulator', { transport: 'simulator' }], ['a bridge that answers in 1 ms', { bridge: { quick: true } }]];
+  const links = [
+    ['the simulator', { transport: 'simulator' }],
+    ['the simulated stock bridge', { transport: 'simulator', bus: { simBridge: 'stock' } }],
+    ['a bridge that answers in 1 ms', { bridge: { quick: true } }],
+  ];
   for (const [name, link] of links) {
     const options = { ...link, addresses: [4], host: { env: asWindows('timers', 'stream') } };
     const ours = await stream(options, seconds);

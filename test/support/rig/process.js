@@ -22,6 +22,8 @@ const rig = {
   boards,
   wire,
   monotonic,
+  /** An emulator that is short of time falls behind the monotonic clock. */
+  bridgeTime: () => monotonic() - (rig.bridge.lag ?? 0),
   /** On I2C: the addresses that kernel drivers own, whether SCL is held low, and how many transfers went to address 0. */
   kernelOwned: [],
   stuck: false,

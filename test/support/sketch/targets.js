@@ -41,7 +41,7 @@ function describeTargets(firmware, seconds) {
 
   for (const [count, i2cSpeed, chance] of [[3, 100, 1e-4], [16, 400, 1e-4], [3, 100, 5e-4]]) {
     it(`gives no wrong reading, write or count from ${count} with one bit in ${Math.round(1 / chance)} flipped`, async () => {
-      const result = await withNoise({ firmware: firmware(), count, i2cSpeed, chance }, 3 * seconds);
+      const result = await withNoise({ firmware: firmware(), count, i2cSpeed, chance }, 15);
       const { writes, flips, errors, failures, lost } = result;
       assertTrue(result);
       assert.deepEqual([writes.wrong, writes.done, failures], [0, writes.asked, []]);

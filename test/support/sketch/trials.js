@@ -123,4 +123,17 @@ function withNoise({ count, chance = 1e-4, ...setup }, seconds) {
   });
 }
 
-module.exports = { audit, boardsFrom, carry, measure, noise, onStreamingBus, pullOne, sumUp, withNoise };
+/** Stops a real acquisition process for this long on the clock of the rig's bridge. */
+async function stopAcquisition(red, rig, ms) {
+  const [worker] = red.workers;
+  process.kill(worker, 'SIGSTOP');
+  try {
+    await rig.run(async ({ bridgeTime }, ms) => {
+      for (const end = bridgeTime() + ms; bridgeTime() < end;) await new Promise((resolve) => setTimeout(resolve, 5));
+    }, ms);
+  } finally {
+    process.kill(worker, 'SIGCONT');
+  }
+}
+
+module.exports = { carry, measure, onStreamingBus, pullOne, stopAcquisition, withNoise };

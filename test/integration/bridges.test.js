@@ -1,0 +1,66 @@
+const assert = require('node:assert/strict');
+const { startBroker } = require('../../scripts/station/broker');
+const { example, tap } = require('../support/examples');
+const { missedIn } = require('../support/frames');
+const { subscribe } = require('../support/mqtt');
+const { flow } = require('../support/node-red');
+const { reservePort } = require('../support/ports');
+const { describeNodes } = require('../support/sketch/nodes');
+const { startStation } = require('../support/station');
+const { framesIn, inNode, useNodeRed } = require('../support/suite');
+
+describe('the model of our sketch, in Node-RED', () => describeNodes(() => 'model'));
+
+describe('the kinds of bridge', () => {
+  const suite = useNodeRed();
+
+  for (const [kind, transport, bridge] of [['stock', 'serial', {}], ['stock', 'tcp', {}], ['usb', 'serial', { usbSensor: true }]]) {
+    it(`names a ${kind} bridge over ${transport}, and sends it nothing but ordinary reads`, async () => {
+      const rig = await suite.rig(transport, [{}], { bridge });
+      await rig.run((rig) => {
+        rig.received = '';
+        rig.onRequest = (bytes) => (rig.received += bytes.toString('hex'));
+      });
+      await suite.red.deploy(flow({ ...rig.bus, i2cSpeed: 400 }, inNode()));
+      await suite.red.inbox('out').take(50);
+      assert.equal((await suite.status('in', ({ state }) => state === 'streaming')).bridge, kind);
+      await suite.red.deploy([]);
+      assert.match(await rig.run(({ received }) => received), /^(00|ffffffff0464..01(00|80)0[56f]fffefefefe){50,}$/);
+    });
+  }
+
+  it('names our sketch when a stock bridge is overloaded', async () => {
+    await suite.red.deploy(flow({ simBridge: 'stock', simAddresses: '8-13' }, inNode({ address: '8-13' })));
+    assert.equal((await suite.status('in', ({ concern }) => concern === 'missing frames')).bridge, 'stock');
+    await suite.red.inbox('out').until(() => /\[warn\].*stock bridge carries three.*streaming sketch/.test(suite.red.log));
+  });
+
+  it('lets the first example miss no frame, also when its process is kept waiting', async () => {
+    const flows = example('First reading');
+    const { id } = flows.find(({ type }) => type === 'singletact-in');
+    await suite.red.deploy(tap(flows, id));
+    const out = suite.red.inbox(`${id}-tap`);
+    const { frame: first } = await out.find();
+    const [worker] = suite.red.workers;
+    process.kill(worker, 'SIGSTOP');
+    setTimeout(() => process.kill(worker, 'SIGCONT'), 200);
+    await out.find(({ frame }) => frame.index > first.index + 200);
+    assert.equal(missedIn(framesIn(out)), 0);
+  });
+
+  it('lets npm start miss no frame', async () => {
+    const port = await reservePort();
+    const broker = await startBroker(port);
+    const client = await subscribe(port);
+    const station = await startStation(['--broker', `mqtt://127.0.0.1:${port}`]);
+    try {
+      const framesOf = (all) => all.filter(({ topic }) => topic === '4/frames').flatMap(({ payload }) => payload.frames);
+      const frames = framesOf(await client.inbox.until((all) => framesOf(all).length > 200 && all));
+      assert.deepEqual(frames.map(({ index }) => index), frames.map((_, i) => frames[0].index + i));
+    } finally {
+      await client.close();
+      await station.stop();
+      await broker.stop();
+    }
+  });
+});
