@@ -60,13 +60,10 @@ function storeEach(red, first, count, withCurve) {
 /** The slowest answer. `expected` is how many results each must cover. */
 function slowest(red, action, payloads, expected) {
   return red.run(async ({ ask }, action, payloads, expected) => {
-    // Only the ends are read, since splitting the whole text would count as a pause of the flows.
-    const rowsIn = (csv) => parseInt(csv.slice(-1000).split('\n').at(-2)) - parseInt(csv.slice(0, 1000).split('\n')[1]) + 1;
-    const count = { find: (results) => results.length, stats: ({ ok, nok }) => ok + nok, export: rowsIn }[action];
     let longest = 0;
     for (const given of payloads) {
       const { took, payload } = await ask({ action, payload: given });
-      const covered = count(payload);
+      const covered = action === 'find' ? payload.length : payload.ok + payload.nok;
       if (covered !== expected) throw new Error(`${action} ${JSON.stringify(given)} covered ${covered} results, not ${expected}.`);
       longest = Math.max(longest, took);
     }
@@ -86,6 +83,16 @@ function growTo(file, size) {
     UPDATE sensors SET total = ${size}`;
   const script = 'new (require(process.argv[1]))(process.argv[2]).exec(process.argv[3])';
   return promisify(execFile)(process.execPath, ['-e', script, require.resolve('libsql'), file, statements]);
+}
+
+/** Runs in Node-RED. It turns the exported text into bytes, as a file or HTTP node must. */
+function writeOut(tools) {
+  const { payload } = tools.exported;
+  const began = performance.now();
+  const { length } = Buffer.from(payload);
+  const took = performance.now() - began;
+  delete tools.exported;
+  return { took, megabytes: length / 1e6, rows: payload.split('\n').length - 2 };
 }
 
 async function longestPause(red, during) {
@@ -110,8 +117,10 @@ async function* measure(red, size) {
     took.part = await slowest(red, 'find', spread(100).map((n) => ({ part: `SN-${n}` })), 1);
     took.page = await slowest(red, 'find', pages, 100);
     took.stats = await slowest(red, 'stats', [0, 1, 2, 3, 4].map(day), 86_400);
-    took.export = await slowest(red, 'export', [day(0)], 86_400);
+    took.export = await red.run(async (tools, payload) => (tools.exported = await tools.ask({ action: 'export', payload })).took, day(0));
   });
+  const csv = await red.run(writeOut);
+  if (csv.rows !== 86_400) throw new Error(`The export has ${csv.rows} rows.`);
   const stored = `${number(size)} results`;
   yield [`${stored}: store one, p99 of ${number(STORES)}`, ms(took.store), '< 50 ms', took.store < 50];
   yield [`${stored}: find a part, slowest of 100`, ms(took.part), '< 50 ms', took.part < 50];
@@ -119,6 +128,7 @@ async function* measure(red, size) {
   yield [`${stored}: statistics of a day's 86,400, slowest of 5`, ms(took.stats), '< 200 ms', took.stats < 200];
   yield [`${stored}: export that day`, `${(took.export / 1000).toFixed(1)} s`];
   yield [`${stored}: longest pause of the flows in all that`, ms(pause), '≤ 20 ms', pause <= 20];
+  yield [`${stored}: the pause when a later node writes out those ${csv.megabytes.toFixed(0)} MB`, ms(csv.took)];
 }
 
 /** The mqtt node is disabled while the backlog builds up, which is to the database as a broker that is down. */

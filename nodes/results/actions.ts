@@ -45,8 +45,9 @@ export const PERFORM: Record<Action, Perform> = {
     return { payload: statistics, text: `${statistics.ok + statistics.nok + statistics.unknown} counted` };
   },
   async export(station, { payload }, name) {
-    const lines = await station.query('export', { filter: readFilter(payload), station: name });
-    return { payload: lines.join(''), text: `${lines.length - 1} exported` };
+    const pieces = await station.query('export', { filter: readFilter(payload), station: name });
+    // Adding strings only links them. join() would copy megabytes in one turn.
+    return { payload: pieces.reduce((text, piece) => text + piece), text: 'exported' };
   },
   async reset(station, { payload }) {
     const given = fromJson(payload);

@@ -79,6 +79,9 @@ describe('the results node', () => {
     assert.deepEqual(await idsFor({ limit: 10_000 }), numbers.map((_, i) => 4500 - i));
     const { ok, mean, cpk } = await ask('stats');
     assert.deepEqual([ok, mean.toFixed(6), cpk.toFixed(4)], [4500, '6.000000', '1.8800']);
+    assert.deepEqual((await ask('export')).split('\r\n').slice(1, -1).map((line) => parseInt(line)), numbers.map((_, i) => i + 1));
+    await store(5000, { limits: { trigger: 1, high: 7 } });
+    assert.equal((await ask('stats')).note, 'the limits differ');
   });
 
   it('deletes the oldest past its limits, and never uses an id or a total again', async () => {

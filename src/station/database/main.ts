@@ -12,7 +12,7 @@ type Handlers = { [M in Method]: (argument: Argument<M>) => Answer<M> | Promise<
 
 const SLICE_MS = 4;
 const SIGN_OF_LIFE_MS = 500;
-const ITEMS_PER_PIECE = 250;
+const RESULTS_PER_PIECE = 250;
 
 const file = process.argv[2];
 const opening = Connection.open(file);
@@ -61,8 +61,9 @@ async function serve({ id, method, argument }: Request): Promise<void> {
   try {
     const handle = (await serving)[method] as (argument: unknown) => unknown;
     const answer = await handle(argument);
-    while (Array.isArray(answer) && answer.length > ITEMS_PER_PIECE) {
-      await reply({ id, piece: answer.splice(0, ITEMS_PER_PIECE) });
+    const itemsPerPiece = method === 'export' ? 1 : RESULTS_PER_PIECE;
+    while (Array.isArray(answer) && answer.length > itemsPerPiece) {
+      await reply({ id, piece: answer.splice(0, itemsPerPiece) });
       // The parent reads all that has come in one turn, so the pieces are spaced.
       await new Promise((resolve) => setTimeout(resolve, 1));
     }

@@ -1,8 +1,9 @@
+import type { Verdict } from '../../judging/result';
 import { input } from '../../options/fields';
 import { CSV_HEADER, csvRow } from '../csv';
 import { CURVE_FIELDS, ENVELOPE_FIELDS, LAST_TIME, type StoredResult, unpackPoints } from '../entry';
 import type { Filter, Page } from '../filter';
-import { type Observation, type Statistics, Tally } from '../statistics';
+import { type Statistics, Tally } from '../statistics';
 import type { Connection, Value } from './connection';
 import { BLOCK } from './schema';
 
@@ -81,21 +82,36 @@ export function get(db: Connection, id: number): StoredResult {
   );
 }
 
+/**
+ * JSON text crosses from the addon several times faster than rows would. Writing numbers into it is most of the work,
+ * so a row whose unit and limits are the given ones has null for them.
+ */
+const COLUMNS_FOR_STATS = `
+  json_group_array(verdict) AS verdicts, json_group_array(peak) AS peaks, json_group_array(sensor) AS sensors,
+  json_group_array(iif(unit IS ? AND low IS ? AND high IS ?, NULL, json_array(unit, low, high))) AS terms`;
+
 export function* stats(db: Connection, filter: Filter): Steps<Statistics> {
-  type Row = [Observation['verdict'], number | null, string, string | null, number | null, number | null];
+  type Terms = [unit: string | null, low: number | null, high: number | null];
   const selection = new Selection(db, filter);
-  // One JSON text crosses from the addon several times faster than its rows would.
-  const sql = `SELECT json_group_array(json_array(verdict, peak, sensor, unit, low, high)) FROM (SELECT verdict, peak, sensor, unit, low, high ${selection.sql} ORDER BY id)`;
+  const sql = `SELECT ${COLUMNS_FOR_STATS} FROM (SELECT verdict, peak, sensor, unit, low, high ${selection.sql} ORDER BY id)`;
   const tally = new Tally();
+  let usual: Terms = [null, null, null];
   for (const block of selection.blocks) {
-    const rows = JSON.parse(db.value(sql, ...selection.valuesFor(block)) as string) as Row[];
-    for (const [verdict, peak, sensor, unit, low, high] of rows) tally.add({ verdict, peak, sensor, unit, low, high });
+    const [columns] = db.rows<Record<string, string>>(sql, ...usual, ...selection.valuesFor(block));
+    const peaks = JSON.parse(columns.peaks) as (number | null)[];
+    const sensors = JSON.parse(columns.sensors) as string[];
+    const terms = JSON.parse(columns.terms) as (Terms | null)[];
+    (JSON.parse(columns.verdicts) as Verdict[]).forEach((verdict, i) => {
+      const [unit, low, high] = terms[i] ?? usual;
+      tally.add({ verdict, peak: peaks[i], sensor: sensors[i], unit, low, high });
+    });
+    usual = terms.at(-1) ?? usual;
     yield;
   }
   return tally.result();
 }
 
-/** The lines of the file. */
+/** The file, in pieces of a few hundred lines. */
 export function* exportCsv(db: Connection, filter: Filter, station: string): Steps<string[]> {
   const selection = new Selection(db, filter);
   let count = 0;
@@ -104,13 +120,14 @@ export function* exportCsv(db: Connection, filter: Filter, station: string): Ste
     if (count > EXPORT_LIMIT) throw input.error(`More than ${EXPORT_LIMIT} results match, which is the most for one export. Take a shorter time, with from and to.`);
     yield;
   }
-  const lines = [CSV_HEADER];
+  const pieces = [CSV_HEADER];
   for (const block of selection.blocks) {
-    for (const row of db.rows<ResultRow>(`SELECT id, topic, total, result ${selection.sql} ORDER BY id`, ...selection.valuesFor(block))) {
-      lines.push(csvRow(resultOf(row), station));
-      if (lines.length % ROWS_PER_STEP === 0) yield;
-    }
+    const rows = db.rows<ResultRow>(`SELECT id, topic, total, result ${selection.sql} ORDER BY id`, ...selection.valuesFor(block));
     yield;
+    while (rows.length > 0) {
+      pieces.push(rows.splice(0, ROWS_PER_STEP).map((row) => csvRow(resultOf(row), station)).join(''));
+      yield;
+    }
   }
-  return lines;
+  return pieces;
 }
