@@ -4,11 +4,12 @@ import { COMMAND_FIELDS } from '../../src/judging/monitor';
 import { Converter } from '../../src/measurement/converter';
 import { topicOf } from '../../src/measurement/topics';
 import type { ZeroEvent } from '../../src/measurement/zero';
-import { input, isRecord } from '../../src/options/fields';
-import { commandsIn, leaveToOther, noteTaken } from '../shared/commands';
+import { input, isRecord, show } from '../../src/options/fields';
+import { commandsIn, hasNoPayload, leaveToOther, noteTaken } from '../shared/commands';
 import { conditionChanged, type Problem, problemOf, reportCondition } from '../shared/conditions';
 import { brief, forCatch, type Message, onInput, type Properties, raise, setUp } from '../shared/node';
 import { sweepAfterDeploys } from '../shared/saved';
+import { refuseMiscased } from '../shared/spelling';
 import { errorStatus, type Status, StatusLine } from '../shared/status';
 import { TareStore } from './tare-store';
 
@@ -83,6 +84,7 @@ class ConvertNode {
   private handle(msg: Message, send: (msg: Message) => void): void | Promise<void> {
     const topic = topicOf(msg.topic);
     const hasFrames = isRecord(msg.frame) || Array.isArray(msg.payload);
+    if (!hasFrames && (msg.tare !== undefined || hasNoPayload(msg))) refuseMiscased(msg, ['tare', 'allowLoaded']);
     if (msg.tare !== undefined) this.tare(topic, msg);
     const [forMonitor] = commandsIn(msg, COMMAND_FIELDS);
     if (forMonitor) return leaveToOther(msg, forMonitor, 'judging');
@@ -110,6 +112,10 @@ class ConvertNode {
     const on = input.boolean('msg.tare', msg.tare);
     const allowLoaded = msg.allowLoaded !== undefined && input.boolean('msg.allowLoaded', msg.allowLoaded);
     const request = { ...msg };
+    const { heard } = this.converter;
+    if (on && topic !== '' && heard.length > 0 && !heard.includes(topic) && msg.frame === undefined) {
+      this.node.warn(`A tare came for the topic ${show(topic)}, which has sent no readings, so it does not act on ${show(heard[0])}. Leave msg.topic out to reach every sensor.`);
+    }
     this.converter.setTare(topic, on, { allowLoaded, onRefused: (error) => this.refused(error, request) });
     this.taresLost = 0;
     this.refusal = undefined;

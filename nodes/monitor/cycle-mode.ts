@@ -53,6 +53,17 @@ export class CycleMode implements Mode {
     this.monitor.command(topic, msg as Command);
   }
 
+  /** Its topic is likely to be left over from where it came from, too. */
+  botched(topic: string, fields: string[], error: Error): void {
+    const isKnown = this.monitor.sensors.some((sensor) => sensor.topic === topic);
+    this.monitor.refuse(isKnown ? topic : '', fields, error.message);
+  }
+
+  expectsFrames(): boolean {
+    const { sensors } = this.monitor;
+    return sensors.length > 0 && sensors.every(({ state }) => state.hasFrames);
+  }
+
   tick(): void {
     this.monitor.tick();
   }

@@ -4,6 +4,7 @@ import type { CycleMonitor } from '../../src/judging/monitor';
 import type { PressWatch } from '../../src/judging/press-watch';
 import type { CycleResult } from '../../src/judging/result';
 import type { Slot } from '../../src/measurement/topics';
+import { show } from '../../src/options/fields';
 import type { Problem } from '../shared/conditions';
 import { brief } from '../shared/node';
 import type { Status } from '../shared/status';
@@ -40,6 +41,9 @@ export function problemsOf(monitor: CycleMonitor): Problem[] {
   const refusal = refusalOf(monitor);
   const problems = [...silences(sensors), ...sensors.flatMap((sensor) => (sensor.state.pulse.stale ? [] : (alarmOf(sensor) ?? [])))];
   if (refusal !== undefined) return [{ code: 'no recipe', text: `${refusal} No press passes until a recipe is chosen.`, blocking: true }, ...problems];
+  for (const topic of monitor.unheard) {
+    problems.push({ code: 'stray recipe', text: `A recipe was sent for the topic ${show(topic)}, which sends no readings. Send it again without msg.topic.`, blocking: false });
+  }
   if (isUnchecked(monitor)) problems.push({ code: 'nothing checked', text: 'It has no limits, so nothing is checked. Set low and high.', blocking: false });
   return problems;
 }

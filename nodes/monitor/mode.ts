@@ -8,6 +8,10 @@ export interface Mode {
   /** True when the status or the condition may have changed. */
   feed(topic: string, msg: Message): boolean;
   command?(topic: string, msg: Message): void;
+  /** These fields of a command were refused before the mode saw them. */
+  botched?(topic: string, fields: string[], error: Error): void;
+  /** Readings have come, and all had frames. */
+  expectsFrames?(): boolean;
   tick(): void;
   /** How many sensors' readings have stopped. */
   silent(): number;

@@ -4,8 +4,7 @@ import { COMMAND_FIELDS } from '../../src/judging/monitor';
 import { parseMonitorOptions } from '../../src/judging/monitor-options';
 import { spanOf } from '../../src/measurement/span';
 import { topicOf } from '../../src/measurement/topics';
-import { input, toNumber } from '../../src/options/fields';
-import { commandsIn, leaveToOther, noteTaken } from '../shared/commands';
+import { botchedIn, commandsIn, leaveToOther, noteTaken } from '../shared/commands';
 import { conditionChanged, reportCondition } from '../shared/conditions';
 import { type Message, onInput, type Properties, setUp } from '../shared/node';
 import { sweepAfterDeploys } from '../shared/saved';
@@ -46,6 +45,7 @@ class MonitorNode {
 
   private handle(msg: Message, send: (msg: Message) => void): void | Promise<void> {
     const topic = topicOf(msg.topic);
+    this.refuseBotched(topic, msg);
     const [field] = commandsIn(msg, COMMAND_FIELDS);
     if (field && !this.mode.command) return leaveToOther(msg, field, 'judging');
     if (field) {
@@ -59,9 +59,16 @@ class MonitorNode {
     return undefined;
   }
 
+  private refuseBotched(topic: string, msg: Message): void {
+    const botched = botchedIn(msg, COMMAND_FIELDS, () => this.mode.expectsFrames?.() ?? false);
+    const [error] = botched.values();
+    if (!error) return;
+    this.changed = true;
+    this.mode.botched?.(topic, [...botched.keys(), ...commandsIn(msg, COMMAND_FIELDS)], error);
+    throw error;
+  }
+
   private judge(topic: string, msg: Message, send: (msg: Message) => void): void {
-    const stray = Array.isArray(msg.payload) ? undefined : COMMAND_FIELDS.find((field) => msg[field] !== undefined);
-    if (stray && Number.isNaN(toNumber(msg.payload))) throw input.error(`msg.payload is no reading, and msg.${stray} is a command only without one. Delete msg.payload.`);
     this.current = { msg, send };
     try {
       const changed = this.mode.feed(topic, msg);

@@ -4,6 +4,8 @@ import { removeSaved, SavedState } from '../../src/station/saved-state';
 import { conditionChanged } from './conditions';
 import { raise } from './node';
 
+const RETRY_MS = 5000;
+
 const swept = new WeakSet<object>();
 /** A folder that cannot be written is one error, however many files a node has in it. */
 const statesByNode = new WeakMap<Node, SavedState[]>();
@@ -32,6 +34,10 @@ export function savedStateOf(RED: NodeAPI, node: Node, kind: string): SavedState
     if (!statesByNode.get(node)?.some((other) => other !== state && other.failure)) raise(node, error);
     conditionChanged(node);
   });
+  const retrying = setInterval(() => {
+    if (state.retry()) conditionChanged(node);
+  }, RETRY_MS);
+  node.on('close', () => clearInterval(retrying));
   statesByNode.set(node, [...others, state]);
   return state;
 }

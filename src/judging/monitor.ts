@@ -37,9 +37,16 @@ export class CycleMonitor {
     }));
   }
 
-  /** Those that have sent readings. */
+  /** Those that have sent readings. Beside a real sensor, a stray number is none. */
   get sensors(): Slot<PressWatch>[] {
-    return this.topics.all().filter(({ state }) => state.pulse.seen);
+    const seen = this.topics.all().filter(({ state }) => state.pulse.seen);
+    return seen.some(({ state }) => state.hasFrames) ? seen.filter(({ state }) => !state.isStray) : seen;
+  }
+
+  /** Topics that were given a recipe, and have sent no readings while others have. */
+  get unheard(): string[] {
+    const topics = this.sensors.map(({ topic }) => topic);
+    return topics.length === 0 ? [] : [...this.chosen.keys()].filter((topic) => topic !== '' && !topics.includes(topic));
   }
 
   get judging(): Judging[] {
@@ -82,6 +89,17 @@ export class CycleMonitor {
     if (recipe !== undefined || teach !== undefined) this.listener.changed?.('recipes');
     if (part !== undefined) this.listener.changed?.('parts');
     if (errors.length > 0) throw errors[0];
+  }
+
+  /** A command that cannot be read still means that the product may have changed, or that another part has come. */
+  refuse(topic: string, fields: readonly string[], reason: string): void {
+    if (fields.includes('recipe')) {
+      this.setRecipe(topic, this.recipes.refused(reason));
+      this.listener.changed?.('recipes');
+    }
+    if (!fields.includes('part')) return;
+    this.early.replace(undefined);
+    for (const sensor of this.addressed(topic)) sensor.announce(null);
   }
 
   tick(): void {

@@ -12,6 +12,7 @@ import { Teaching } from './teaching';
 import type { ZeroAlarm } from './zero-watch';
 
 const QUEUE_LIMIT = 1000;
+const STRAY_MESSAGES = 5;
 
 export interface PressListener {
   result(result: CycleResult): void;
@@ -52,6 +53,7 @@ export class PressWatch {
   private pressed?: Part;
   private last?: Reading;
   private lastStart?: number;
+  private messages = 0;
 
   /** `recipe` is the latest choice. */
   constructor(public recipe: Recipe, private readonly listener: PressListener) {
@@ -72,6 +74,15 @@ export class PressWatch {
 
   get pressing(): boolean {
     return this.judge.open !== undefined;
+  }
+
+  get hasFrames(): boolean {
+    return this.last?.stamped === true;
+  }
+
+  /** It sent a few bare numbers and fell silent, as a button or a dropdown does. */
+  get isStray(): boolean {
+    return this.pulse.stale && !this.hasFrames && this.messages <= STRAY_MESSAGES;
   }
 
   get unit(): string {
@@ -108,6 +119,7 @@ export class PressWatch {
   }
 
   feed(readings: Reading[], spanned: ReturnType<typeof spannedBy>): void {
+    this.messages++;
     if (this.pulse.stale) this.latest = undefined;
     const latest = readings[readings.length - 1];
     this.pulse.beat(latest.stamped ? latest.time : undefined);

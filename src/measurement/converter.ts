@@ -60,6 +60,11 @@ export class Converter {
     return this.topics.all().map(({ state }) => state.zero);
   }
 
+  /** The topics that have sent readings. */
+  get heard(): string[] {
+    return this.topics.all().filter(({ state }) => state.zero.hasReadings).map(({ topic }) => topic);
+  }
+
   /** Starts or clears the tare of a topic, or of all when the topic is empty. */
   setTare(topic: string, on: boolean, request: TareRequest = {}): void {
     if (topic === '') this.newcomers = on ? { until: Date.now() + NEWCOMER_MS, request } : undefined;

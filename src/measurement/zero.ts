@@ -39,6 +39,10 @@ export class Zero {
     return this.attempt !== undefined;
   }
 
+  get hasReadings(): boolean {
+    return this.lastTime !== undefined;
+  }
+
   /** The old zero holds until the new one has been found. */
   beginTare(request: TareRequest): void {
     this.attempt = { taring: new Taring({ around: this.unloaded, most: request.allowLoaded ? Infinity : this.options.maxTare }), request };

@@ -93,6 +93,14 @@ export class SavedState {
     if (!this.writing) void this.writeWaiting();
   }
 
+  /** Writes again what could not be written. True if that mended the failure. */
+  retry(): boolean {
+    const text = unwritten.get(this.file);
+    if (text === undefined || this.writing) return false;
+    this.write(text, false);
+    return !this.failure;
+  }
+
   private textOf(state: unknown): string {
     return JSON.stringify({ version: 1, owner: this.owner, state } satisfies Stored);
   }
