@@ -10,7 +10,7 @@ module.exports = defineConfig(
   { files: ['test/**/*.js'], languageOptions: { globals: globals.mocha } },
   {
     // Functions in these files are also sent to the browser to run there.
-    files: ['test/system/*.js', 'test/support/editor.js'],
+    files: ['test/system/*.js', 'test/support/editor.js', 'test/support/operator.js'],
     languageOptions: { globals: { ...globals.browser, RED: 'readonly' } },
   },
   {

@@ -48,6 +48,14 @@ async function startNodeRed(userDir, port) {
   await started;
 }
 
+/** Resolves with its URL. The flows learn where it is from the environment. */
+async function embedBroker() {
+  const { port } = await startBroker(1883).catch(() => startBroker(0));
+  process.env.STATION_BROKER_PORT = port;
+  process.env.STATION_BROKER_URL = `mqtt://${LOOPBACK}:${port}`;
+  return process.env.STATION_BROKER_URL;
+}
+
 function describeSensor(bus) {
   try {
     return describeBus(parseBusOptions(bus));
@@ -61,20 +69,20 @@ async function main() {
   if (flags.help) return console.log(USAGE);
   const userDir = flags.dir ? path.resolve(process.env.INIT_CWD ?? '', flags.dir) : path.join(root, '.station');
   linkPackage(userDir);
-  const { bus, broker, embedded } = prepareFlows(path.join(userDir, 'flows.json'), flags);
+  const { bus, broker, notice } = prepareFlows(path.join(userDir, 'flows.json'), flags);
 
-  const brokerPort = embedded ? await freePort(1883) : broker?.port;
-  if (embedded) await startBroker((process.env.STATION_BROKER_PORT = brokerPort));
+  const brokerUrl = broker === 'embedded' ? await embedBroker() : broker;
   const port = flags.port ?? (await freePort(1880));
   await startNodeRed(userDir, port);
 
   let stopping;
   for (const signal of ['SIGINT', 'SIGTERM']) process.on(signal, () => (stopping ??= RED.stop().then(() => process.exit(0))));
+  if (notice) console.log(`\n${notice.replace(/^/gm, '  ')}`);
   console.log(`
   Dashboard  http://${LOOPBACK}:${port}/dashboard/station
   Editor     http://${LOOPBACK}:${port}/
   Sensor     ${describeSensor(bus)}
-  Broker     ${broker ? `${broker.usetls ? 'mqtts' : 'mqtt'}://${broker.broker}:${brokerPort}` : 'none'}
+  Broker     ${brokerUrl ?? 'none'}
 
   Ctrl-C stops it. For a real sensor or broker: npm start -- --help
 `);

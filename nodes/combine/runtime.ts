@@ -60,7 +60,7 @@ class CombineNode {
     }, (error) => this.refused(error, member));
     const timer = setInterval(() => this.look(), LOOK_MS);
     node.on('close', () => clearInterval(timer));
-    reportCondition(node, () => ({ problems: this.problems() }));
+    reportCondition(node, () => ({ problems: this.problems(), sum: this.options }));
     this.show();
   }
 

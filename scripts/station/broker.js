@@ -11,8 +11,12 @@ async function startBroker(port) {
     sockets.add(socket.on('close', () => sockets.delete(socket)));
     broker.handle(socket);
   });
-  await once(server.listen(port, LOOPBACK), 'listening');
+  await once(server.listen(port, LOOPBACK), 'listening').catch((error) => {
+    broker.close();
+    throw error;
+  });
   return {
+    port: server.address().port,
     async stop() {
       server.close();
       for (const socket of sockets) socket.destroy();

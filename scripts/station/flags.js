@@ -1,25 +1,29 @@
 const { parseArgs } = require('node:util');
 const { FSR_RULE } = require('../../dist/src/measurement/force');
-const { parseAddress } = require('../../dist/src/options/addresses');
+const { parseAddress, parseAddresses } = require('../../dist/src/options/addresses');
 const { parseBusOptions, PORT_RULE } = require('../../dist/src/options/bus');
 const { property } = require('../../dist/src/options/fields');
+const { parseStationName } = require('../../dist/src/station/options');
 
 const USAGE = `Usage: npm start -- [flags]
 
 The station keeps what these set until another flag changes it:
+  --name TEXT         the station's name, on screens and in topics (at first station1)
   --serial PORT       a USB sensor or an Arduino, such as /dev/ttyACM0
   --i2c NUMBER        boards on /dev/i2c-NUMBER
   --tcp HOST:PORT     an Arduino behind a serial server
   --simulator         no hardware (at first)
   --fsr NEWTONS       the sensor's full scale range, needed with a real sensor
-  --address NUMBER    the board's address (at first 4)
+  --address NUMBER    the board's address (at first 4), or several, such as 8-11
   --broker URL        mqtt://HOST:PORT, mqtts://HOST:PORT, or embedded (at first)
+  --upgrade           replace a station of version 0.1.0 with today's, and keep a copy
 
 For this run only:
   --port NUMBER       the port of the editor and the dashboard (1880, or a free one)
-  --dir FOLDER        where flows and tares are kept (.station)`;
+  --dir FOLDER        where flows, tares and results are kept (.station)`;
 
-const TEXT_FLAGS = ['serial', 'i2c', 'tcp', 'fsr', 'address', 'broker', 'port', 'dir'];
+const TEXT_FLAGS = ['name', 'serial', 'i2c', 'tcp', 'fsr', 'address', 'broker', 'port', 'dir'];
+const SWITCHES = ['simulator', 'upgrade', 'help'];
 
 function busOf({ serial, i2c, tcp, simulator, fsr }) {
   const [, host, port] = /^\[?(.*?)\]?(?::(\d*))?$/.exec(tcp ?? '');
@@ -40,19 +44,29 @@ function brokerOf(text) {
   const address = text.includes('://') ? text : `mqtt://${text}`;
   const url = URL.canParse(address) ? new URL(address) : undefined;
   if (!url?.hostname || !['mqtt:', 'mqtts:'].includes(url.protocol)) throw property.refuse('--broker', text, 'mqtt://HOST:PORT, mqtts://HOST:PORT or embedded');
-  if (url.username || url.password) throw new Error('Leave the user and password out of --broker, and enter them in the broker node in the editor, which encrypts them.');
-  const usetls = url.protocol === 'mqtts:';
-  return { broker: url.hostname, port: url.port || (usetls ? '8883' : '1883'), usetls, verifyservercert: true };
+  if (url.username || url.password) throw new Error('Leave the user and password out of --broker, and enter them in the publish node in the editor, which encrypts them.');
+  return `${url.protocol}//${url.hostname}:${url.port || (url.protocol === 'mqtts:' ? 8883 : 1883)}`;
+}
+
+function addressesOf(text) {
+  return /\d\s*[-,]/.test(text) ? parseAddresses('--address', text).join(', ') : String(parseAddress(property, '--address', text));
+}
+
+function nameOf(text) {
+  if (text.trim() === '') throw property.refuse('--name', text, 'a name, such as "Press 3"');
+  return parseStationName(text);
 }
 
 function parseFlags(args) {
-  const options = { ...Object.fromEntries(TEXT_FLAGS.map((name) => [name, { type: 'string' }])), simulator: { type: 'boolean' }, help: { type: 'boolean' } };
+  const options = Object.fromEntries([...TEXT_FLAGS.map((name) => [name, { type: 'string' }]), ...SWITCHES.map((name) => [name, { type: 'boolean' }])]);
   const { values } = parseArgs({ args, options });
   return {
     help: values.help,
+    upgrade: values.upgrade,
+    name: values.name === undefined ? undefined : nameOf(values.name),
     bus: busOf(values),
     fsr: values.fsr === undefined ? undefined : property.number('--fsr', values.fsr, FSR_RULE),
-    address: values.address === undefined ? undefined : parseAddress(property, '--address', values.address),
+    address: values.address === undefined ? undefined : addressesOf(values.address),
     broker: brokerOf(values.broker),
     port: property.optionalNumber('--port', values.port, PORT_RULE),
     dir: values.dir,

@@ -1,50 +1,55 @@
 const fs = require('node:fs');
 const path = require('node:path');
-const { LOOPBACK } = require('./ports');
+const { applyFlags, brokerIn, isFromRelease } = require('./settings');
+const { carryOver } = require('./upgrade');
 
 const EXAMPLE = path.join(__dirname, '../../examples/8 Press station.json');
-/** The embedded broker takes whatever port is free, and the flow learns it from the environment. */
-const EMBEDDED = { broker: LOOPBACK, port: '${STATION_BROKER_PORT}', usetls: false };
 
 function read(file) {
   try {
-    const flows = JSON.parse(fs.readFileSync(file, 'utf8'));
-    if (!Array.isArray(flows)) throw new Error('it is no list of nodes');
+    const flows = JSON.parse(fs.readFileSync(file, 'utf8').replace(/^\uFEFF/, ''));
+    if (!Array.isArray(flows) || !flows.every((node) => typeof node?.id === 'string')) throw new Error('it is no list of nodes');
     return flows;
   } catch (error) {
     throw new Error(`${file} cannot be read (${error.message}). Repair it, or move it away to start afresh.`, { cause: error });
   }
 }
 
-/** The example's limits are shares of its sensor's range, and keep those shares. */
-function setRange(find, fsr) {
-  const { env } = find('station');
-  const factor = fsr / Number(env.find(({ name }) => name === 'FSR').value);
-  for (const variable of env.filter(({ name }) => ['FSR', 'TRIGGER', 'LOW', 'HIGH'].includes(name))) {
-    variable.value = String(Number((variable.value * factor).toPrecision(12)));
-  }
+/** Copies the flows and their passwords to names that nothing has yet, and returns that of the flows. */
+function backUp(file) {
+  const stem = file.replace(/\.json$/, '');
+  let number = 1;
+  while (fs.existsSync(`${stem}.before-upgrade-${number}.json`)) number++;
+  const copy = `${stem}.before-upgrade-${number}`;
+  if (fs.existsSync(`${stem}_cred.json`)) fs.copyFileSync(`${stem}_cred.json`, `${copy}_cred.json`);
+  fs.copyFileSync(file, `${copy}.json`);
+  return `${copy}.json`;
+}
+
+function noticeOf(file, flows, backup) {
+  if (backup) return `The flows are now today's station, with your sensor, calibration, tare, limits, name and broker.\nAny other edits are only in ${backup}.`;
+  if (!isFromRelease(flows)) return undefined;
+  return `${file} is the station of version 0.1.0, and runs as it is:\nit has no History page, and loses waiting results at a restart. Add --upgrade for today's. That keeps a copy.`;
 }
 
 /** Starts from the example, and after that keeps the user's edits. Only a flag changes a stored flow. */
-function prepareFlows(file, { bus, fsr, address, broker }) {
+function prepareFlows(file, flags) {
   const fresh = !fs.existsSync(file);
-  const flows = read(fresh ? EXAMPLE : file);
-  const before = JSON.stringify(flows);
-  const lookUp = (id) => flows.find((node) => node.id === id);
-  const find = (id) => {
-    if (!lookUp(id)) throw new Error(`${file} no longer has the node "${id}" that this flag sets. Make the change in the editor.`);
-    return lookUp(id);
-  };
+  const stored = fresh ? undefined : read(file);
+  const before = JSON.stringify(stored);
+  const upgrading = !fresh && flags.upgrade && isFromRelease(stored);
+  const flows = fresh || upgrading ? read(EXAMPLE) : stored;
 
-  if (bus) Object.assign(find('station-bus'), bus);
-  if (fsr) setRange(find, fsr);
-  if (address) find('station-in').address = find('station-bus').simAddresses = String(address);
-  if (broker || fresh) Object.assign(find('station-broker'), typeof broker === 'object' ? broker : EMBEDDED);
-  if (fresh || JSON.stringify(flows) !== before) {
+  if (upgrading) carryOver(stored, flows);
+  applyFlags(flows, fresh ? { ...flags, broker: flags.broker ?? 'embedded' } : flags, file);
+  const backup = upgrading ? backUp(file) : undefined;
+  if (JSON.stringify(flows) !== before) {
     fs.writeFileSync(`${file}.new`, JSON.stringify(flows, null, 4));
     fs.renameSync(`${file}.new`, file);
   }
-  return { bus: lookUp('station-bus'), broker: lookUp('station-broker'), embedded: lookUp('station-broker')?.port === EMBEDDED.port };
+  const needless = flags.upgrade && !fresh && !upgrading;
+  const notice = needless ? `${file} is not the station of version 0.1.0, so --upgrade has left it as it is.` : noticeOf(file, flows, backup);
+  return { bus: flows.find(({ id }) => id === 'station-bus'), broker: brokerIn(flows), notice };
 }
 
 module.exports = { prepareFlows };

@@ -1,10 +1,12 @@
 const assert = require('node:assert/strict');
 const fs = require('node:fs');
 const path = require('node:path');
+const mqtt = require('mqtt');
 const { startBroker } = require('../../scripts/station/broker');
-const { freePort } = require('../../scripts/station/ports');
+const { RELEASE } = require('../support/examples');
 const { subscribe } = require('../support/mqtt');
 const { startRig } = require('../support/rig');
+const { scratch } = require('../support/scratch');
 const { startStation } = require('../support/station');
 
 describe('npm start', () => {
@@ -19,7 +21,7 @@ describe('npm start', () => {
     const client = keep(await subscribe(station.brokerPort));
     assert.match(station.dashboard, /^http:\/\/127\.0\.0\.1:/);
     assert.equal((await fetch(station.dashboard)).status, 200);
-    const { peak } = (await client.inbox.find(({ topic }) => topic === '4/cycle')).payload;
+    const { peak } = (await client.inbox.find(({ topic, payload }) => topic === '4/cycle' && payload.reason !== 'start not seen')).payload;
     assert.ok(peak > 3 && peak < 7);
     assert.equal((await client.inbox.find(({ topic }) => topic === 'health')).payload.simulated, true);
     assert.deepEqual(fs.readdirSync(station.home), []);
@@ -27,8 +29,7 @@ describe('npm start', () => {
 
   it('takes a sensor and a broker from its flags, and keeps them and the user\'s edits', async () => {
     const rig = keep(await startRig('i2c', [{ address: 8, raw: 511 }]));
-    const port = await freePort();
-    keep(await startBroker(port));
+    const { port } = keep(await startBroker(0));
     const first = await startStation(['--i2c', '1', '--address', '8', '--fsr', '45', '--broker', `mqtt://127.0.0.1:${port}`]);
     await first.stop();
     const file = path.join(first.dir, 'flows.json');
@@ -38,6 +39,20 @@ describe('npm start', () => {
     assert.equal(keep(await startStation([], first.dir)).sensor, `/dev/i2c-${rig.bus.busNumber}`);
     assert.equal((await client.inbox.find(({ topic }) => topic === '8/frames')).payload.frames[0].value, 22.5);
     assert.match(fs.readFileSync(file, 'utf8'), /My press/);
+  });
+
+  it('upgrades a folder of the release, with its tare, and names the station', async () => {
+    const dir = scratch();
+    fs.cpSync(path.join(RELEASE, 'station'), dir, { recursive: true });
+    keep(await startRig('i2c', [{ address: 8, raw: 355 + 256 }]));
+    const station = keep(await startStation(['--upgrade', '--name', 'Press 3'], dir));
+    assert.match(station.printed, /other edits are only in .*flows\.before-upgrade-1\.json/);
+
+    const client = await mqtt.connectAsync({ host: '127.0.0.1', port: station.brokerPort });
+    cleanUps.push(() => client.endAsync(true));
+    const batch = new Promise((resolve) => client.once('message', (_topic, bytes) => resolve(JSON.parse(bytes))));
+    await client.subscribeAsync('singletact/Press 3/8/frames');
+    assert.equal((await batch).frames[0].value, 22.5);
   });
 
   it('explains flags that make no sense', async () => {

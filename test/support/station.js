@@ -1,16 +1,19 @@
+const assert = require('node:assert/strict');
 const { spawn } = require('node:child_process');
 const path = require('node:path');
-const { freePort } = require('../../scripts/station/ports');
 const { Inbox } = require('./inbox');
 const { root } = require('./node-red');
+const { reservePort } = require('./ports');
 const { ended } = require('./remote');
 const { i2cEnvironment } = require('./rig');
 const { scratch } = require('./scratch');
 
 /** Runs what `npm start` runs, with a home and a folder of its own. It rejects with the output if that ends. */
-async function startStation(flags = [], dir = scratch()) {
+async function startStation(flags = [], dir = scratch(), port = undefined) {
   const home = scratch();
-  const args = [path.join(root, 'scripts/start.js'), '--dir', dir, '--port', await freePort(), ...flags];
+  port ??= await reservePort();
+  const editor = `http://127.0.0.1:${port}`;
+  const args = [path.join(root, 'scripts/start.js'), '--dir', dir, '--port', port, ...flags];
   const child = spawn(process.execPath, args, { env: { ...process.env, ...i2cEnvironment(), HOME: home } });
   const output = new Inbox();
   for (const stream of [child.stdout, child.stderr]) stream.on('data', (text) => output.push(String(text)));
@@ -21,11 +24,26 @@ async function startStation(flags = [], dir = scratch()) {
   return {
     dir,
     home,
+    port,
+    url: editor,
+    process: child,
+    printed: text,
     dashboard: printed('Dashboard'),
     sensor: printed('Sensor'),
     brokerPort: Number(new URL(printed('Broker')).port),
+    /** Deploys as the editor does, once `edit` has changed the nodes that it is given by id. */
+    async deploy(type, edit) {
+      const flows = await (await fetch(`${editor}/flows`)).json();
+      edit(Object.fromEntries(flows.map((node) => [node.id, node])));
+      const headers = { 'content-type': 'application/json', 'node-red-deployment-type': type };
+      const started = output.next((line) => /Started (modified )?(flows|nodes)/.test(line));
+      const response = await fetch(`${editor}/flows`, { method: 'POST', headers, body: JSON.stringify(flows) });
+      assert.ok(response.ok, await response.text());
+      await started;
+    },
     async stop() {
       child.kill();
+      child.kill('SIGCONT');
       await ended(child);
     },
   };

@@ -1,88 +1,169 @@
 const assert = require('node:assert/strict');
-const { openPage } = require('../support/browser');
+const fs = require('node:fs');
+const { subscribe } = require('../support/mqtt');
+const { inSteps, Operator, RATE } = require('../support/operator');
 const { startRig } = require('../support/rig');
 const { startStation } = require('../support/station');
 
-describe('the station\'s dashboard, in Chromium', () => {
-  let rig, station, browser, page;
-  const chartMessages = [];
-  const load = (counts) => rig.run(({ boards }, counts) => void (boards[0].load = () => counts), counts);
-  const gaugeShows = (text) => page.locator('.station-gauge .value', { hasText: text }).waitFor();
-  const picture = (canvas) => page.locator(canvas).evaluate((element) => element.toDataURL());
-  const changes = (canvas, before) => page.waitForFunction(([canvas, before]) => document.querySelector(canvas).toDataURL() !== before, [canvas, before]);
+const BAD_PART = '=<b>B-2</b>';
+
+describe('a shift at the station, in Chromium', () => {
+  let rig, station, client, operator, page, countsAtEnd;
+  const results = [];
+  const counts = () => operator.texts('.st-counts b');
+  const countsAre = (wanted) => page.waitForFunction((wanted) => [...document.querySelectorAll('.st-counts b')].map((b) => b.textContent).join() === wanted, wanted.join());
+  const published = () => ['ok', 'nok', 'unknown'].map((verdict) => results.filter((result) => result.verdict === verdict).length);
+  const press = (newtons, options) => operator.press(client.inbox, newtons, options);
+  const greens = () => page.locator('.st-lamp.ok').count();
+
+  async function listen() {
+    await client?.close();
+    client = await subscribe(station.brokerPort);
+    client.inbox.on('item', () => {
+      const { topic, payload } = client.inbox.all.at(-1);
+      if (topic === '4/cycle') results[payload.total - 1] = payload;
+    });
+  }
 
   before(async () => {
-    rig = await startRig('serial', [{}]);
-    await load(0);
+    rig = await startRig('serial', [{ rate: RATE }]);
+    await rig.run(({ boards }) => void (boards[0].load = () => 0));
     station = await startStation(['--serial', rig.bus.path, '--fsr', '10']);
-    browser = await openPage({ viewport: { width: 1366, height: 768 } });
-    ({ page } = browser);
-    await page.goto(station.dashboard);
-    await gaugeShows('0.00');
+    await listen();
+    operator = await Operator.open(station.dashboard, rig);
+    ({ page } = operator);
   });
 
   after(async () => {
-    await browser?.close();
+    await operator?.close();
+    await client?.close();
     await station?.stop();
     await rig?.stop();
   });
 
-  afterEach(() => assert.deepEqual(browser.problems, []));
+  inSteps(() => operator);
 
-  it('moves its gauge and its chart, which gets a tenth of a second in each point', async () => {
-    const other = await openPage();
-    try {
-      const keep = (text) => chartMessages.push(...[...String(text).matchAll(/msg-input:station-chart".*?"x":([\d.]+)/g)].map(([, x]) => Number(x)));
-      other.page.on('websocket', (socket) => socket.on('framereceived', ({ payload }) => keep(payload)));
-      other.page.on('response', (response) => response.url().includes('socket.io') && response.text().then(keep, () => undefined));
-      await other.page.goto(station.dashboard);
-      for (const [counts, text] of [[20, '0.39'], [40, '0.78'], [0, '0.00']]) {
-        const before = await picture('.station-live canvas');
-        await load(counts);
-        await gaugeShows(text);
-        await changes('.station-live canvas', before);
-      }
-      while (chartMessages.length < 30) await changes('.station-live canvas', await picture('.station-live canvas'));
-    } finally {
-      await other.close();
+  it('starts ready, with its name, its limits and no counts', async () => {
+    await operator.sees('.st-lamp.waiting', 'READY');
+    await operator.sees('h1', 'station1');
+    await operator.sees('.st-limits', '5 – 7 N');
+    await operator.sees('.st-forces', '0.00 N');
+    await countsAre([0, 0, 0]);
+    assert.equal(await page.getByText('SIMULATED').count(), 0);
+  });
+
+  it('chooses a recipe, and teaches its envelope', async () => {
+    await page.getByLabel('Recipe').selectOption({ label: 'Housing' });
+    await operator.sees('.st-limits', '5.5 – 6.5 N');
+    await operator.click('Teach');
+    for (let done = 0; done < 10; done++) {
+      await operator.sees('.st-limits', `teaching ${done}/10`);
+      assert.equal((await press(5.9 + 0.1 * (done % 3))).verdict, 'ok');
     }
-    assert.ok((Math.max(...chartMessages) - Math.min(...chartMessages)) / chartMessages.length > 80);
+    await operator.sees('.st-limits', 'taught');
   });
 
-  it('gives each press its verdict, and counts it', async () => {
-    for (const [counts, newtons, verdict] of [[307, '6.00', 'ok'], [128, '2.50', 'nok']]) {
-      // A busy test machine can cost a press some frames, and then its verdict is rightly neither.
-      for (let tries = 0; !(await page.locator(`.result.${verdict}`).isVisible()); tries++) {
-        assert.ok(tries < 5, `No press was ${verdict}.`);
-        const before = await page.locator('.station-verdict .counts').textContent();
-        await load(counts);
-        await gaugeShows(newtons);
-        await load(0);
-        await page.waitForFunction((before) => document.querySelector('.station-verdict .counts').textContent !== before, before);
-      }
-      assert.match(await page.locator('.station-verdict .result').textContent(), new RegExp(`${newtons} N`));
-      assert.equal(await page.locator(`.count-${verdict} b`).textContent(), '1');
-    }
+  it('passes a good part, whose scan neither changes the recipe nor presses the focused button', async () => {
+    await page.getByLabel('Recipe').focus();
+    await press(6, { part: 'Clip-1' });
+    await operator.sees('.st-lamp.ok', /6\.00 N within limits.*Part Clip-1 · Housing/);
+    await operator.sees('.st-curve .envelope');
+    assert.deepEqual(await operator.texts('.st-curve .violation'), []);
+    await operator.assertFits('station ok');
   });
 
-  it('tares', async () => {
-    await load(32);
-    await gaugeShows('0.63');
-    await page.getByRole('button', { name: 'Tare' }).click();
-    await gaugeShows('0.00');
-    await page.locator('.station-health', { hasText: 'tared' }).waitFor();
-    await load(96);
-    await gaugeShows('1.25');
+  it('takes the green away for the next part, and fails that for its shape', async () => {
+    await page.getByRole('button', { name: 'Teach' }).focus();
+    await press(6, { part: BAD_PART, notch: 0.5 });
+    await operator.sees('.st-lamp.nok', `outside envelopePart ${BAD_PART}`);
+    await operator.sees('.st-curve .violation', 'outside envelope');
+    assert.deepEqual(await page.locator('.st-curve .limit-label').allTextContents(), ['min 5.5 N', 'max 6.5 N']);
+    await countsAre(published());
+    await operator.assertFits('station nok');
   });
 
-  it('shows a pulled sensor as dead, and that its tare is gone when it returns', async () => {
-    await rig.run(({ boards }) => boards[0].powerOff());
-    await page.locator('.station-gauge.dead', { hasText: 'NO DATA' }).waitFor();
-    await page.locator('.station-health.red', { hasText: 'sensor absent' }).waitFor();
-    assert.equal(await page.locator('.station-gauge .value').count(), 0);
+  it('takes the green away for the next press, and is refused a tare under load', async () => {
+    await press(6);
+    await operator.sees('.st-lamp.ok');
+    await operator.hold(256);
+    await operator.sees('.st-lamp.pressing');
+    assert.equal(await greens(), 0);
+    await operator.click('Tare');
+    await operator.sees('.st-notice', /Tare refused\. The sensor reads 256 counts.*Unload it/);
+    await operator.sees('.st-forces', '5.00 N');
+    if (process.env.SCREENSHOTS) await page.screenshot({ path: `${process.env.SCREENSHOTS}/refusal.png` });
+    await operator.click('Close');
+    await operator.hold(0);
+    await operator.sees('.st-lamp:is(.nok, .unknown)');
+  });
 
-    await rig.run(({ boards }) => boards[0].powerOn());
-    await gaugeShows('0.00');
-    await page.locator('.station-health.yellow', { hasText: 'Tare lost' }).waitFor();
+  it('says that the zero is off, until a tare', async () => {
+    await operator.hold(32);
+    await operator.sees('.st-lamp.alarm', /NOT READY.*The zero is off/);
+    await operator.click('Tare');
+    await operator.sees('.st-live', 'Tared at');
+    await operator.sees('.st-forces', '0.00 N');
+    await operator.sees('.st-lamp.waiting');
+  });
+
+  it('comes back from a restart of Node-RED with its counts, recipe, envelope and tare', async () => {
+    await countsAre((countsAtEnd = published()));
+    await station.stop();
+    await operator.sees('.st-lamp.alarm', 'NO CONNECTION');
+    await operator.sees('.st-forces', 'NO DATA');
+    assert.ok(await page.getByLabel('Next part').isDisabled());
+    station = await startStation([], station.dir, station.port);
+    await listen();
+    await operator.sees('.st-lamp.waiting');
+    await operator.sees('.st-limits', /5\.5 – 6\.5 N.*taught/);
+    await operator.sees('.st-forces', '0.00 N');
+    await countsAre(countsAtEnd);
+  });
+
+  it('starts a new shift on every screen', async () => {
+    const other = await page.context().browser().newPage();
+    await other.goto(station.dashboard);
+    await other.locator('.st-counts .ok b', { hasText: String(countsAtEnd[0]) }).waitFor();
+    await operator.click('New shift');
+    assert.deepEqual(await counts(), countsAtEnd.map(String));
+    await operator.click('Start');
+    await countsAre([0, 0, 0]);
+    await other.locator('.st-counts .ok b', { hasText: /^0$/ }).waitFor();
+    await other.close();
+  });
+
+  it('finds the NOK and its curve in the history', async () => {
+    await page.getByRole('link', { name: 'History' }).click();
+    await operator.sees('.st-results h2', `1 – ${results.length}`);
+    await operator.sees('.st-trend', 'No Cpk: fewer than 25 peaks');
+    assert.equal(await page.locator('.st-trend circle').count(), results.length);
+    await page.locator('tbody tr', { hasText: 'outside envelope' }).last().click();
+    await operator.sees('.st-curve .caption', BAD_PART);
+    await operator.sees('.st-curve .violation', 'outside envelope');
+    await operator.assertFits('history');
+
+    await page.getByLabel('Part').fill(BAD_PART);
+    await page.getByLabel('Recipe').fill('Housing');
+    await page.getByLabel('Verdict').selectOption('NOK');
+    await operator.sees('.st-results h2', /1 – 1$/);
+    await operator.sees('.st-trend', '0 OK · 1 NOK · 0 CHECK');
+  });
+
+  it('downloads what it has found as CSV', async () => {
+    const [download] = await Promise.all([page.waitForEvent('download'), operator.click('Download CSV')]);
+    const [header, ...rows] = fs.readFileSync(await download.path(), 'utf8').trimEnd().split(/\r?\n/);
+    assert.equal(download.suggestedFilename(), 'station1 results.csv');
+    assert.match(header, /^\uFEFFid,station,time/);
+    assert.deepEqual(rows.map((row) => row.includes(`'${BAD_PART},Housing,nok,outside envelope`)), [true]);
+  });
+
+  it('searches by time, and says why it cannot', async () => {
+    await page.getByLabel('To', { exact: true }).fill('2020-01-01T00:00');
+    await operator.click('Search');
+    await operator.sees('.st-results', 'No results match');
+    assert.ok(await page.locator('.st-curve .st-chart').isHidden());
+    await page.getByLabel('From').fill('2021-01-01T00:00');
+    await operator.click('Search');
+    await operator.sees('.st-notice', 'from is later than to');
   });
 });

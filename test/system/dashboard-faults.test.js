@@ -1,0 +1,136 @@
+const assert = require('node:assert/strict');
+const fs = require('node:fs');
+const path = require('node:path');
+const { startBroker } = require('../../scripts/station/broker');
+const { subscribe } = require('../support/mqtt');
+const { inSteps, Operator, RATE } = require('../support/operator');
+const { reservePort } = require('../support/ports');
+const { startRig } = require('../support/rig');
+const { startStation } = require('../support/station');
+
+const ADDRESSES = [8, 9, 10, 11];
+
+describe('a station of four sensors in trouble, in Chromium', () => {
+  let rig, port, broker, station, client, operator, page;
+  const press = (newtons, board = 0) => operator.press(client.inbox, newtons, { board });
+  const lamp = (address, state) => operator.sees(`.st-lamp.${state}[data-topic="singletact/${address}"]`);
+  const setVariables = (values) => station.deploy('full', ({ station: { env } }) => env.forEach((entry) => (entry.value = values[entry.name] ?? entry.value)));
+
+  async function green() {
+    await operator.sees('.st-lamp.all');
+    await press(6);
+    await lamp(8, 'ok');
+  }
+
+  async function alarm(text) {
+    await operator.sees('.st-lamp.alarm', text);
+    assert.equal(await page.locator('.st-lamp').count(), 1);
+  }
+
+  before(async () => {
+    rig = await startRig('i2c', ADDRESSES.map((address) => ({ address, rate: RATE })));
+    broker = await startBroker((port = await reservePort()));
+    client = await subscribe(port);
+    station = await startStation(['--i2c', '1', '--address', '8-11', '--fsr', '10', '--broker', `mqtt://127.0.0.1:${port}`]);
+    operator = await Operator.open(station.dashboard, rig);
+    ({ page } = operator);
+  });
+
+  after(async () => {
+    await operator?.close();
+    await client?.close();
+    await station?.stop();
+    await broker?.stop();
+    await rig?.stop();
+  });
+
+  inSteps(() => operator);
+
+  it("keeps one sensor's NOK in sight beside the others' OK", async () => {
+    await operator.sees('.st-lamp.all');
+    for (const [board, newtons] of [3, 6, 6, 6].entries()) await press(newtons, board);
+    await lamp(11, 'ok');
+    assert.deepEqual(await operator.texts('.st-lamp b'), ['NOK', 'NOK', 'OK', 'OK', 'OK']);
+    await operator.assertFits('four addresses');
+    await press(6);
+    await operator.sees('.st-lamp.all.ok', 'ALL OK');
+  });
+
+  it('shows a dead sensor in place of the verdicts, which do not come back with it', async () => {
+    await rig.run(({ boards }) => boards[1].powerOff());
+    await alarm(/NOT READY.*address 9/);
+    await operator.sees('.st-forces .dead', '9NO DATA');
+    await rig.run(({ boards }) => boards[1].powerOn());
+    await operator.sees('.st-lamp.all.waiting');
+    assert.equal(await page.locator('.st-lamp.ok').count(), 0);
+  });
+
+  it('raises an alarm on the screen and on MQTT with LOW 8 and HIGH 7', async () => {
+    await green();
+    await setVariables({ LOW: '8' });
+    await alarm(/NOT READY.*low is 8.*high \(7\)/);
+    const { payload } = await client.inbox.next(({ topic, payload }) => topic === 'health' && payload.code === 'INVALID_CONFIG');
+    assert.deepEqual([payload.ready, payload.state], [false, 'error']);
+    await operator.assertFits('bad limit');
+    await setVariables({ LOW: '5' });
+    await operator.sees('.st-lamp.all.waiting');
+  });
+
+  for (const type of ['nodes', 'flows', 'full']) {
+    it(`goes on publishing and counting after an edit of the publish node, and a deploy of type ${type}`, async () => {
+      const last = client.inbox.all.findLast(({ topic }) => topic === '8/cycle').payload;
+      await station.deploy(type, (nodes) => (nodes['station-broker'].name = `publish ${type}`));
+      await client.inbox.take(10, ({ topic }) => topic === '8/frames');
+      await green();
+      const results = new Map(client.inbox.all.filter(({ topic }) => topic.endsWith('/cycle')).map(({ payload }) => [payload.id, payload]));
+      assert.ok([...results.values()].some(({ address, total }) => address === 8 && total === last.total + 1));
+      assert.equal(client.inbox.all.findLast(({ topic }) => topic === 'state').payload, 'online');
+      await operator.sees('.st-counts .ok b', new RegExp(`^${[...results.values()].filter(({ verdict }) => verdict === 'ok').length}$`));
+    });
+  }
+
+  it('says so when Node-RED hangs with the connection open', async () => {
+    station.process.kill('SIGSTOP');
+    await alarm('NO CONNECTION');
+    await operator.sees('.st-forces', 'NO DATA');
+    station.process.kill('SIGCONT');
+    await operator.sees('.st-lamp.all');
+  });
+
+  it('warns of a broker that is down, judges on, and delivers it all after a restart of Node-RED', async () => {
+    const { total } = await press(6);
+    await client.close();
+    await broker.stop();
+    await operator.sees('.st-warning', String(port));
+    for (const counts of [307, 154]) {
+      await operator.hold(counts);
+      await lamp(8, 'pressing');
+      await operator.hold(0);
+      await lamp(8, 'st-lamp:is(.ok, .nok, .unknown)');
+    }
+    await operator.assertFits('broker down');
+    await station.stop();
+    station = await startStation([], station.dir, station.port);
+    await operator.sees('.st-warning', String(port));
+
+    // Node-RED is held until the subscriber is back: what a broker gets before that reaches nobody.
+    station.process.kill('SIGSTOP');
+    broker = await startBroker(port);
+    client = await subscribe(port);
+    station.process.kill('SIGCONT');
+    const resultAt = async (place) => (await client.inbox.find(({ topic, payload }) => topic === '8/cycle' && payload.total === place)).payload;
+    assert.deepEqual([Math.round((await resultAt(total + 1)).peak), Math.round((await resultAt(total + 2)).peak)], [6, 3]);
+    await page.locator('.st-warning', { hasText: String(port) }).waitFor({ state: 'detached' });
+  });
+
+  it('warns of a database that cannot be written, and still shows verdicts', async () => {
+    const notAFolder = path.join(station.dir, 'file');
+    fs.writeFileSync(notAFolder, '');
+    await station.deploy('full', (nodes) => (nodes['station-identity'].folder = notAFolder));
+    await operator.sees('.st-warning', notAFolder);
+    await operator.hold(307);
+    await lamp(8, 'pressing');
+    await operator.hold(0);
+    await lamp(8, 'st-lamp:is(.ok, .unknown)');
+  });
+});
