@@ -1,6 +1,7 @@
 import { type ChildProcess, fork } from 'node:child_process';
 import { join } from 'node:path';
 import { SingleTactError } from '../errors';
+import { DAMAGE_REMEDY } from './database/failures';
 import type { Answer, Argument, Method, Reply } from './requests';
 
 interface Pending {
@@ -14,6 +15,12 @@ const TICK_MS = 1000;
 const SILENT_TICKS = 5;
 const SILENT_TICKS_AT_START = 20;
 const KILL_AFTER_MS = 3000;
+
+/** `libsql` aborts when it reads text that is not UTF-8, which only a damaged file holds. */
+function describeEnd(how: string): string {
+  const remedy = how === 'SIGABRT' ? `the file is damaged. ${DAMAGE_REMEDY}` : "check the machine's memory, and the file.";
+  return `lost its process (${how}). It is started again. If this goes on, ${remedy}`;
+}
 
 /** The process that has a database open, seen from Node-RED's. It is single-use. */
 export class DatabaseProcess {
@@ -35,7 +42,7 @@ export class DatabaseProcess {
     this.ended = new Promise<string>((resolve) => {
       this.child.on('exit', (code, signal) => resolve(signal ?? `exit code ${code}`));
       this.child.on('error', (error) => this.child.pid === undefined && resolve(error.message));
-    }).then((how) => this.fail(this.storageError(`lost its process (${how}). It is started again. If this goes on, check the machine's memory, and the file.`)));
+    }).then((how) => this.fail(this.storageError(describeEnd(how))));
   }
 
   ask<M extends Method>(method: M, argument: Argument<M>): Promise<Answer<M>> {

@@ -43,6 +43,17 @@ describe('a station whose storage fails', () => {
     });
   }
 
+  it('names the remedy when a query meets a damaged result, and goes on storing', async () => {
+    await createDatabase();
+    const bytes = fs.readFileSync(file);
+    bytes[bytes.indexOf('"impulse"') + 1] = 0xff;
+    fs.writeFileSync(file, bytes);
+    await suite.red.deploy(storageFlow(station));
+    await assert.rejects(suite.ask('finder'), { code: 'STORAGE_FAILED', message: /is damaged. Move it away/ });
+    assert.equal((await suite.ask('results', messageOf(1))).payload.id, 2);
+    assert.equal((await suite.ask('finder', { payload: { limit: 1 } })).payload[0].start, resultOf(1).start);
+  });
+
   it('keeps what waits through the deploy that gives it another folder', async () => {
     fs.writeFileSync(file, '');
     await suite.red.deploy(storageFlow({ ...station, folder: path.join(file, 'below a file') }));

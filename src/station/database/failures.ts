@@ -10,6 +10,7 @@ export class Unusable extends Error {
   }
 }
 
+export const DAMAGE_REMEDY = 'Move it away with its -wal and -shm files, and a new one is started. The sqlite3 command .recover may save its results.';
 const LEAST_ROOM_BYTES = 65_536;
 const FULL = { signs: /FULL|ENOSPC|EDQUOT|disk is full/, cause: 'cannot grow, because the disk is full', remedy: "Free some space, and lower the station's maxMegabytes.", reopen: false };
 const KINDS = [
@@ -18,7 +19,7 @@ const KINDS = [
   {
     signs: /CORRUPT|NOTADB|malformed|not a database|JSON/,
     cause: 'is damaged',
-    remedy: 'Move it away with its -wal and -shm files, and a new one is started. The sqlite3 command .recover may save its results.',
+    remedy: DAMAGE_REMEDY,
     reopen: true,
   },
   {
