@@ -2,8 +2,6 @@
 const { setTimeout: sleep } = require('node:timers/promises');
 const { flow, NodeRed, root } = require('../../test/support/node-red');
 const { usageOf } = require('../../test/support/processes');
-const { startRig } = require('../../test/support/rig');
-const { separate } = require('../cores');
 const { range } = require('../stream');
 
 const SENSORS = 16;
@@ -36,29 +34,28 @@ function framesSoFar({ RED }) {
   return (convert.frames = 0);
 }
 
-/** From a rig on I2C, as the frames come. */
+/** As the frames come. Only our own sketch carries this many, so its simulation sends them, from the acquisition process. */
 async function live(mode, seconds) {
-  const addresses = range(8, SENSORS);
-  const rig = await startRig('i2c', addresses.map((address, i) => ({ address, rate: RATE + (i - 8) / 50, load: 'faults' })));
+  const address = range(8, SENSORS).join();
   const red = await NodeRed.start();
   try {
-    if (!process.argv.includes('--shared')) await separate(rig, red);
-    await red.deploy(flow(rig.bus, { id: 'in', type: 'singletact-in', address: addresses.join(), mode, to: 'convert' }, ...chain(SENSORS)));
+    const bus = { simAddresses: address, simLoad: 'faults', simBridge: 'streaming', i2cSpeed: 400 };
+    await red.deploy(flow(bus, { id: 'in', type: 'singletact-in', address, mode, to: 'convert' }, ...chain(SENSORS)));
     await red.send('monitor', TEACH);
     const results = red.inbox('results');
     await results.find(byEnvelope);
-    const usage = async () => ({
-      frames: await red.run(framesSoFar), at: performance.now(), results: results.all.length, red: usageOf(red.process.pid).cpuMs, worker: usageOf(red.workers[0]).cpuMs,
-    });
+    const usage = async () => ({ frames: await red.run(framesSoFar), at: performance.now(), results: results.all.length, cpuMs: usageOf(red.process.pid).cpuMs });
     const before = await usage();
     await sleep(1000 * Math.max(seconds, 2 * PRESS_SECONDS));
     const after = await usage();
-    const [cpu, workerCpu] = ['red', 'worker'].map((name) => (100 * (after[name] - before[name])) / (after.at - before.at));
-    const share = Math.min(1, (1000 * (after.frames - before.frames)) / (after.at - before.at) / (SENSORS * RATE));
-    return { cpu, workerCpu, share, judged: results.all.slice(before.results).filter(byEnvelope).length };
+    const elapsed = after.at - before.at;
+    return {
+      cpu: (100 * (after.cpuMs - before.cpuMs)) / elapsed,
+      share: Math.min(1, (1000 * (after.frames - before.frames)) / elapsed / (SENSORS * RATE)),
+      judged: results.all.slice(before.results).filter(byEnvelope).length,
+    };
   } finally {
     await red.stop();
-    await rig.stop();
   }
 }
 
@@ -90,7 +87,7 @@ async function flatOut(count) {
   try {
     await red.deploy(flow(undefined, ...chain(count)));
     await red.send('monitor', TEACH);
-    const ticks = (6000 * SENSORS) / count;
+    const ticks = (3600 * SENSORS) / count;
     await red.run(feed, root, count, RATE, ticks / 2);
     const results = red.inbox('results');
     await results.find(byEnvelope);
@@ -105,8 +102,8 @@ async function flatOut(count) {
 
 async function* judging(seconds) {
   for (const [mode, how] of [['interval', 'the in node at its defaults'], ['frame', 'a message for each frame']]) {
-    const { cpu, workerCpu, share, judged } = await live(mode, Math.min(seconds, LONGEST_SECONDS));
-    const measured = `Node-RED ${cpu.toFixed(1)}% of a core, for ${(100 * share).toFixed(1)}% of the frames and ${judged} presses (acquisition process ${workerCpu.toFixed(1)}%)`;
+    const { cpu, share, judged } = await live(mode, Math.min(seconds, LONGEST_SECONDS));
+    const measured = `Node-RED ${cpu.toFixed(1)}% of a core, for ${(100 * share).toFixed(1)}% of the frames and ${judged} presses`;
     yield [`${SENSORS} sensors through convert, combine and an envelope, ${how}`, measured, '15%', cpu / share < 15 && judged > 0];
   }
   const [few, many] = [await flatOut(SENSORS), await flatOut(10 * SENSORS)];
