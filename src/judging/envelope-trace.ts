@@ -4,6 +4,8 @@ import type { Placement } from './envelope-fit';
 
 /** A reading that is this far from the line between its neighbours is at a corner, such as that of a jump. */
 const CORNER = 0.05;
+/** A sensor swings below a sudden fall. How far depends on where the fall lay between two frames: allow this share of it. */
+const UNDERSHOOT = 0.35;
 
 function between(before: CurvePoint, after: CurvePoint, time: number): number {
   return before.value + ((after.value - before.value) * (time - before.time)) / (after.time - before.time);
@@ -35,8 +37,10 @@ export class Trace {
     const span = { min: outside ? 0 : Math.min(...edges), max: Math.max(...edges) };
     for (let i = this.firstAfter(from - frame / 2); i < points.length && points[i].time < to + frame / 2; i++) {
       const { time, value } = points[i];
-      if ((time < from || time > to) && !this.isCorner(i)) continue;
-      span.min = Math.min(span.min, value);
+      const isCorner = this.isCorner(i);
+      if ((time < from || time > to) && !isCorner) continue;
+      const fall = isCorner ? Math.max(0, points[i - 1].value - value) : 0;
+      span.min = Math.min(span.min, value - UNDERSHOOT * fall);
       span.max = Math.max(span.max, value);
     }
     return span;
