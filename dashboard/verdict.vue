@@ -80,13 +80,14 @@ export default {
 </script>
 
 <style>
-.st-verdict { flex: 1; display: flex; flex-direction: column; gap: 0.4em; min-height: 15em; container-type: inline-size; }
-.st-lamps { flex: 1; display: grid; gap: 0.4em; }
+.st-verdict { flex: 1; display: flex; flex-direction: column; gap: 0.4em; container-type: inline-size; }
+.st-lamps { flex: 1 1 auto; display: grid; gap: 0.4em; }
 .st-lamp { flex: 1; display: flex; flex-direction: column; align-items: center; justify-content: center; gap: 0.3em; min-width: 0; padding: 0.6em 1em; border-radius: 0.5em; background: var(--raised); text-align: center; overflow-wrap: anywhere; }
 .st-lamp b { font-size: min(13cqw, 6.5em); line-height: 1; }
-.st-lamp:is(.ok, .nok, .unknown) b { font-size: min(24cqw, 11em); }
+.st-lamp:is(.ok, .nok, .unknown) b { font-size: min(22cqw, 11em); }
 .st-lamp p { font-size: clamp(1.2em, 4cqw, 2.3em); }
 .st-lamp small { font-size: clamp(1em, 2.6cqw, 1.5em); }
+.st-lamp:only-child { min-height: 15em; }
 .st-lamp.ok { background: var(--ok); }
 .st-lamp.nok { background: var(--nok); }
 .st-lamp.unknown { background: var(--amber); color: #000; }
@@ -95,11 +96,11 @@ export default {
 .st-lamp.alarm b { color: var(--nok-text); font-size: min(9cqw, 5em); }
 .st-lamp.alarm p { max-width: 36em; font-size: clamp(1em, 2.6cqw, 1.5em); }
 .st-lamps.several { flex: 1.3 1 auto; display: flex; flex-wrap: wrap; }
-.st-lamps.several .st-lamp { flex: 1 1 7.4em; min-height: 9em; padding: 0.4em; }
+.st-lamps.several .st-lamp { flex: 1 1 7.4em; min-height: 8.4em; padding: 0.4em; }
 .st-lamps.several .st-lamp b { font-size: 1.25em; }
 .st-lamps.several .st-lamp:is(.ok, .nok, .unknown) b { font-size: clamp(1.8em, 4cqw, 2.4em); }
 .st-lamp.all { flex: 1 1 auto; }
-.st-verdict .st-lamp.all b { font-size: min(12cqw, 6em); }
+.st-verdict .st-lamp.all b { font-size: min(12cqw, 5em); }
 .st-lamps.several :is(h3, p, small) { font-size: 1em; }
 .st-lamps.several h3::first-letter { text-transform: uppercase; }
 .st-lamps.several strong { display: block; font-size: 1.25em; }

@@ -112,7 +112,7 @@ function inSteps(currentOperator) {
   afterEach(async function () {
     if (stuck) return;
     stuck = this.currentTest.state === 'failed';
-    if (stuck) console.log(await currentOperator().texts('.st-page'));
+    if (stuck) console.log('The screen:', String(await currentOperator().texts('.st-page')).replace(/\s+/g, ' '));
     assert.deepEqual(currentOperator().errors, []);
   });
 }

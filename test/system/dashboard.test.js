@@ -133,7 +133,7 @@ describe('a shift at the station, in Chromium', () => {
   });
 
   it('finds the NOK and its curve in the history', async () => {
-    await page.getByRole('link', { name: 'History' }).click();
+    await page.locator('.st-header').getByRole('link', { name: 'History' }).click();
     await operator.sees('.st-results h2', `1 – ${results.length}`);
     await operator.sees('.st-trend', 'No Cpk: fewer than 25 peaks');
     assert.equal(await page.locator('.st-trend circle').count(), results.length);
