@@ -49,9 +49,10 @@ describe('a station whose storage fails', () => {
     bytes[bytes.indexOf('"impulse"') + 1] = 0xff;
     fs.writeFileSync(file, bytes);
     await suite.red.deploy(storageFlow(station));
+    await suite.ask('results', messageOf(1));
     await assert.rejects(suite.ask('finder'), { code: 'STORAGE_FAILED', message: /is damaged. Move it away/ });
-    assert.equal((await suite.ask('results', messageOf(1))).payload.id, 2);
-    assert.equal((await suite.ask('finder', { payload: { limit: 1 } })).payload[0].start, resultOf(1).start);
+    assert.equal((await suite.ask('results', messageOf(2))).payload.id, 3);
+    assert.equal((await suite.ask('finder', { payload: { limit: 1 } })).payload[0].start, resultOf(2).start);
   });
 
   it('keeps what waits through the deploy that gives it another folder', async () => {
