@@ -1,3 +1,4 @@
+import { isUtf8 } from 'node:buffer';
 import { createHash } from 'node:crypto';
 import fs from 'node:fs';
 import path from 'node:path';
@@ -33,7 +34,9 @@ function parse(text: string): Stored {
 
 function readText(file: string): string {
   if (fs.statSync(file).size > FILE_LIMIT) throw new Error(`it is larger than ${FILE_LIMIT / 2 ** 20} MB`);
-  return fs.readFileSync(file, 'utf8');
+  const bytes = fs.readFileSync(file);
+  if (!isUtf8(bytes)) throw new Error('it is not UTF-8 text');
+  return bytes.toString();
 }
 
 /** What one node keeps of one kind, in a file that is always whole: it is written beside the old one, and then renamed. */
