@@ -63,7 +63,7 @@ async function* interruptions(seconds) {
 /** In the rig: notes when each frame was made, on the monotonic clock. The emulator's own work counts as delay. */
 function noteMaking(rig) {
   const [board] = rig.boards;
-  let noted = board.framesMade(rig.bridgeTime());
+  let noted = board.firstIndex;
   rig.madeAt = {};
   setInterval(() => {
     const now = rig.bridgeTime();

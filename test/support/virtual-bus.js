@@ -8,6 +8,7 @@ const { SimulatedBridge } = require('../../dist/src/simulator/bridge');
 const { I2cWire } = require('../../dist/src/simulator/i2c-wire');
 const { BridgePort } = require('../../dist/src/simulator/port');
 const { monotonic } = require('../../dist/src/time');
+const { BridgeTransport } = require('../../dist/src/transport/bridge');
 const { I2cTransport } = require('../../dist/src/transport/i2c');
 const { openBridge } = require('../../dist/src/transport/open');
 const { coarsenTimers } = require('./rig/coarse-timers');
@@ -27,7 +28,7 @@ class VirtualBus {
   channels = new Map();
   jobs = 0;
 
-  /** With `firmware`, the bridge is an `Arduino` with our sketch. */
+  /** With `firmware`, the bridge is an `Arduino` with our sketch. The transport `stock` knows only the stock protocol. */
   constructor(clock, { transport = 'bridge', boards, bridge, firmware, i2cSpeed = 100, latency = 1, coarse = false }) {
     this.clock = clock;
     this.wallClock = new WallClock();
@@ -37,6 +38,7 @@ class VirtualBus {
     this.engine = new Engine(async () => {
       if (!this.plugged) throw new SingleTactError('LINK_UNAVAILABLE', 'It is unplugged.');
       if (transport === 'i2c') return new I2cTransport(this.adapter(), 'the adapter');
+      if (transport === 'stock') return BridgeTransport.open(this.cable(latency), 'the bridge');
       if (transport === 'simulator') return openBridge(this.cable(0, coarse), 'the simulator', i2cSpeed, coarse);
       return openBridge(coarse && !firmware ? this.punctualCable(latency) : this.cable(latency), 'the bridge', i2cSpeed, coarse);
     }, (item) => {

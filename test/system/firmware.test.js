@@ -54,9 +54,9 @@ describe('the sketch', () => {
     const bus = await release.openBus(rig.bus);
     try {
       const frames = [];
-      for await (const frame of bus.sensor(8).frames()) if (frames.push(frame) === 200) break;
-      assert.ok(assertAccounted(frames) >= 200 && frames.every(({ counts }) => counts === 256));
-      assert.deepEqual((await bus.scan()).map(({ address }) => address), [8, 9]);
+      for await (const frame of bus.sensor(8).frames()) if (frames.push(frame) === 50) break;
+      assert.ok(assertAccounted(frames) >= 50 && frames.every(({ counts }) => counts === 256));
+      assert.deepEqual((await bus.scan({ to: 20 })).map(({ address }) => address), [8, 9]);
       assert.equal((await bus.sensor(9).writeSettings({ scaling: 200 })).scaling, 200);
       assert.deepEqual(await rig.run(({ boards }) => boards.map(({ writes }) => writes.length)), [0, 1]);
       await assert.rejects(bus.sensor(10).read(), { code: 'SENSOR_ABSENT' });

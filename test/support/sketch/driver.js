@@ -83,6 +83,13 @@ function describeDriver(firmware) {
     assert.deepEqual([bus.health.errors, bus.boards[0].writes], [0, []]);
   }));
 
+  it('serves a host that knows only the stock protocol every frame of a board', () => onVirtualBus({ firmware: firmware(), transport: 'stock', boards: [{ raw: 400 }] }, async (bus) => {
+    const frames = bus.listen(4);
+    await bus.pass(3000);
+    assert.equal(bus.events.find(({ type }) => type === 'link').bridge, 'stock');
+    assert.ok(assertAccounted(frames) === frames.length && frames.length > 400 && frames.every(({ raw }) => raw === 400), `${missedIn(frames)} missed`);
+  }));
+
   it('reads no board while nobody listens', on([{}], async (bus) => {
     bus.listen(4);
     await bus.pass(500);
