@@ -66,6 +66,16 @@ describe('the bridge\'s clock', () => {
 });
 
 describe('the queue from the acquisition process', () => {
+  it('sends the frames of one packet together and at once, and those that follow closely a moment later', () => withFakeClock(async (clock) => {
+    const batches = [];
+    const outbox = new Outbox((batch) => batches.push(batch.map(({ address }) => address)));
+    for (const addresses of [[8, 9, 10], [11], [12]]) {
+      for (const address of addresses) outbox.push({ address, index: 0, raw: 255, time: 0 });
+      await clock.tickAsync(1);
+    }
+    assert.deepEqual([batches, clock.countTimers()], [[[8, 9, 10], [11, 12]], 0]);
+  }));
+
   it('drops the oldest frames past its limit, but no event', () => withFakeClock(async (clock) => {
     const received = [];
     const outbox = new Outbox((batch) => received.push(...batch), 100);

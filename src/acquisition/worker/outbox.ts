@@ -1,3 +1,4 @@
+import { monotonic } from '../../time';
 import { Fifo } from '../fifo';
 import { ACK_EVERY, type Event, isEvent, type Item, QUEUE_LIMIT } from '../messages';
 
@@ -21,7 +22,8 @@ export class Outbox {
   private readonly items = new Fifo<Item>();
   private readonly overtaken = new Map<string, Event>();
   private unacknowledged = 0;
-  private pause?: NodeJS.Timeout;
+  private sentAt = -Infinity;
+  private scheduled = false;
 
   constructor(private readonly send: (batch: Item[]) => void, private readonly limit = QUEUE_LIMIT) {}
 
@@ -34,24 +36,36 @@ export class Outbox {
         this.overtaken.set(keyOf(oldest), oldest);
       }
     }
-    this.flush();
+    this.schedule();
   }
 
   acknowledge(batches: number): void {
     this.unacknowledged -= batches;
-    this.flush();
+    if (!this.scheduled) this.flush();
+  }
+
+  private get canSend(): boolean {
+    return this.items.length > 0 && this.unacknowledged < UNACKNOWLEDGED_LIMIT;
+  }
+
+  /** Even a batch that is due waits for the running code, so that the frames of one packet travel together. */
+  private schedule(): void {
+    if (this.scheduled || !this.canSend) return;
+    this.scheduled = true;
+    const wait = this.sentAt + BATCH_MS - monotonic();
+    if (wait > 0) setTimeout(() => this.flush(), wait);
+    else queueMicrotask(() => this.flush());
   }
 
   private flush(): void {
-    if (this.pause || this.items.length === 0 || this.unacknowledged >= UNACKNOWLEDGED_LIMIT) return;
+    this.scheduled = false;
+    if (!this.canSend) return;
     const batch: Item[] = [...this.overtaken.values()];
     this.overtaken.clear();
     while (batch.length < BATCH_LIMIT && this.items.length > 0) batch.push(this.items.shift() as Item);
     this.unacknowledged++;
-    this.pause = setTimeout(() => {
-      this.pause = undefined;
-      this.flush();
-    }, BATCH_MS);
+    this.sentAt = monotonic();
     this.send(batch);
+    this.schedule();
   }
 }
