@@ -101,7 +101,7 @@ describe('intervals', () => {
       const collector = reducingCollector(reducer, (...args) => emitted.push(args));
       frames.forEach(collector.add);
       collector.flush();
-      assert.deepEqual(emitted, [[expected, { index: 2, counts: 2, missed: 3, range: 'over', restart: true }]]);
+      assert.deepEqual(emitted, [[expected, { index: 2, counts: 2, missed: 3, range: 'over', restart: true }, frames]]);
     });
   }
 
