@@ -30,7 +30,8 @@ static uint8_t stepOf(uint16_t index, uint16_t previousIndex) {
 
 void add(uint8_t address, const board::Frame &frame, uint16_t previousIndex) {
   const uint32_t now = ticks::now();
-  if (!packet::isOpen() || now - lastAt > MAX_GAP) {
+  const bool afterLull = now - lastAt > MAX_GAP;
+  if (!packet::isOpen() || afterLull) {
     packet::begin(packet::FRAMES, now);
     records = 0;
     firstAt = lastAt = now;
@@ -42,7 +43,9 @@ void add(uint8_t address, const board::Frame &frame, uint16_t previousIndex) {
   packet::put(gap << 4 | step << 2 | highByte(frame.output));
   packet::put(lowByte(frame.output));
   if (step == INDEX_FOLLOWS) packet::putWord(frame.index);
-  if (++records == MAX_RECORDS) packet::end();
+  // Where frames are this far apart, waiting for another would only delay this one.
+  const bool goesAlone = afterLull && !line::isBehind();
+  if (++records == MAX_RECORDS || goesAlone) packet::end();
 }
 
 // Short packets arrive sooner, and long ones waste less of a busy line.

@@ -21,7 +21,8 @@ export class Sender {
   readonly sent: Emission[] = [];
   private sequence = 0;
   private lineFreeAt = -Infinity;
-  private open?: { body: number[]; records: number; firstAt: number; lastAt: number };
+  private open?: { body: number[]; records: number; firstAt: number };
+  private lastFrameAt = -Infinity;
 
   constructor(private readonly time: Timeline) {}
 
@@ -45,21 +46,24 @@ export class Sender {
 
   frame(address: number, index: number, output: number, previousIndex = index): void {
     const { ticks } = this;
-    if (this.open && ticks - this.open.lastAt > MAX_GAP_TICKS) this.endFrames();
+    const afterLull = ticks - this.lastFrameAt > MAX_GAP_TICKS;
+    if (afterLull) this.endFrames();
+    const gap = this.open ? ticks - this.lastFrameAt : 0;
     const before = this.open?.body.length ?? 0;
-    const open = (this.open ??= { body: this.head(0x91), records: 0, firstAt: ticks, lastAt: ticks });
+    const open = (this.open ??= { body: this.head(0x91), records: 0, firstAt: ticks });
     const advance = index - previousIndex;
     const step = this.behind && advance > 0 && advance <= 3 && index >> 5 === previousIndex >> 5 ? advance : 0;
-    open.body.push(...bytesOfLong((address << 17) | ((ticks - open.lastAt) << 12) | (step << 10) | output).slice(1));
+    open.body.push(...bytesOfLong((address << 17) | (gap << 12) | (step << 10) | output).slice(1));
     if (step === 0) open.body.push(index >> 8, index & 0xff);
-    open.lastAt = ticks;
+    this.lastFrameAt = ticks;
     this.occupy(open.body.length - before);
-    if (++open.records === MAX_RECORDS) this.endFrames();
+    const goesAlone = afterLull && !this.behind;
+    if (++open.records === MAX_RECORDS || goesAlone) this.endFrames();
   }
 
   sendIfDue(): void {
     const { open, ticks } = this;
-    if (open && !this.behind && (ticks - open.lastAt > MAX_GAP_TICKS || ticks - open.firstAt >= MAX_AGE_TICKS)) this.endFrames();
+    if (open && !this.behind && (ticks - this.lastFrameAt > MAX_GAP_TICKS || ticks - open.firstAt >= MAX_AGE_TICKS)) this.endFrames();
   }
 
   private get behind(): boolean {

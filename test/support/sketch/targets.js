@@ -49,7 +49,7 @@ function describeTargets(firmware, seconds) {
     });
   }
 
-  it('passes on 99% of a lone board\'s frames within 15 ms of their making, stamped with their own spacing', () => onStreamingBus({ firmware: firmware(), count: 1 }, async (bus, [frames], [board]) => {
+  it('passes on 99% of a lone board\'s frames within 10 ms of their making, stamped with their own spacing', () => onStreamingBus({ firmware: firmware(), count: 1 }, async (bus, [frames], [board]) => {
     const [delays, offsets] = [[], []];
     const epoch = Date.now() - monotonic();
     const startedAt = bus.boards[0].poweredAt;
@@ -59,7 +59,7 @@ function describeTargets(firmware, seconds) {
       offsets.push(timestamp - epoch - madeAt);
     };
     await bus.pass(1000 * seconds);
-    assert.ok(delays.sort((a, b) => a - b)[Math.floor(0.99 * delays.length)] < 15, `${delays.at(-1)} ms`);
+    assert.ok(delays.sort((a, b) => a - b)[Math.floor(0.99 * delays.length)] < 10, `${delays.at(-1)} ms`);
     assert.ok(Math.min(...offsets) > 0 && Math.max(...offsets) < 10, `${Math.min(...offsets)} to ${Math.max(...offsets)} ms late`);
     const jitter = Math.max(...offsets.slice(1).map((offset, i) => Math.abs(offset - offsets[i])));
     assert.ok(jitter < 3.5, `${jitter} ms`);
