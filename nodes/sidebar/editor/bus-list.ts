@@ -57,7 +57,8 @@ export class BusList {
     const { state, simulated, errors, unpipelined, failure, progress, sensors } = bus;
     const facts = [STATES[state], simulated && 'simulated', bus.bridge && BRIDGES[bus.bridge], errors > 0 && `${errors} failed transfers`, unpipelined && 'one request at a time'];
     card.find('.singletact-state').attr('data-state', state).text(facts.filter(Boolean).join(', '));
-    card.children('.singletact-failure').text(failure?.message ?? '');
+    const losing = sensors.some(({ address }) => this.owner.recorder.traceOf(bus.id, address)?.losing);
+    card.children('.singletact-failure').text(failure?.message ?? (losing ? bus.overloadAdvice : ''));
     card.find('progress').toggle(Boolean(progress)).attr({ max: progress?.total ?? 1, value: progress?.done ?? 0 });
     keyed(card.find('.singletact-sensors'), sensors, ({ address }) => String(address), ({ address }) => this.createSensor(bus, address))
       .forEach((row, i) => this.updateSensor(row, bus, sensors[i]));
@@ -78,7 +79,6 @@ export class BusList {
     row.find('input').prop({ checked: Boolean(trace), disabled: !trace && recorder.traces.length >= TRACE_LIMIT }).css('accent-color', trace?.color ?? '');
     row.find('.singletact-value').text(frame ? format(frame.counts) : trace ? 'no data' : '');
     row.find('.singletact-rate').text(trace ? `${frame ? Math.round(trace.rate) : 0} Hz, ${trace.missed} missed` : '');
-    const advice = frame && trace?.losing ? bus.overloadAdvice : '';
-    row.find('.singletact-failure').text(failure?.message ?? warning ?? (RANGES[frame?.range ?? 'valid'] || advice));
+    row.find('.singletact-failure').text(failure?.message ?? warning ?? RANGES[frame?.range ?? 'valid']);
   }
 }

@@ -28,7 +28,7 @@ export class Trace {
   }
 
   get losing(): boolean {
-    return this.gaps > 0.05;
+    return this.fresh && this.gaps > 0.05;
   }
 
   /** The time now, on the clock of the frames, which need not be the browser's. */
