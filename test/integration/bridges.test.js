@@ -1,15 +1,34 @@
 const assert = require('node:assert/strict');
 const { startBroker } = require('../../scripts/station/broker');
 const { example, tap } = require('../support/examples');
-const { missedIn } = require('../support/frames');
+const { assertAccounted, missedIn } = require('../support/frames');
 const { subscribe } = require('../support/mqtt');
 const { flow } = require('../support/node-red');
 const { reservePort } = require('../support/ports');
+const { asWindows } = require('../support/rig');
 const { describeNodes } = require('../support/sketch/nodes');
 const { startStation } = require('../support/station');
 const { framesIn, inNode, useNodeRed } = require('../support/suite');
 
 describe('the model of our sketch, in Node-RED', () => describeNodes(() => 'model'));
+
+describe('our sketch on an imitation of Windows', () => {
+  const suite = useNodeRed({ env: asWindows('timers', 'stream') });
+
+  it('misses no frame, and is recognised again after its cable was pulled', async () => {
+    const rig = await suite.rig('serial', [{}], { bridge: { firmware: 'model' } });
+    await suite.red.deploy(flow(rig.bus, inNode()));
+    const out = suite.red.inbox('out');
+    await out.take(140);
+    assert.equal(missedIn(framesIn(out)), 0);
+    await rig.run(({ unplug }) => unplug());
+    await suite.error('LINK_LOST');
+    await rig.run(({ plug }) => plug());
+    await out.take(50);
+    assertAccounted(framesIn(out));
+    assert.deepEqual(suite.codes, ['LINK_LOST']);
+  });
+});
 
 describe('the kinds of bridge', () => {
   const suite = useNodeRed();
