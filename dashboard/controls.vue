@@ -9,7 +9,7 @@
     </form>
     <div class="st-field">
       <label class="st-label" for="st-recipe">Recipe</label>
-      <select id="st-recipe" @change="choose">
+      <select id="st-recipe" :value="chosen" @change="choose">
         <option value="" hidden>{{ recipeName }}</option>
         <option v-for="(name, i) in choices" :value="i">{{ name ?? 'Default limits' }}</option>
       </select>
@@ -44,6 +44,11 @@ export default {
     recipeName() {
       if (this.refused) return 'Choose a recipe';
       return [...new Set(this.judging.map(({ recipe }) => recipe ?? 'Default limits'))].join(', ');
+    },
+    // Blank for a recipe that is not in the list, or where the sensors differ.
+    chosen() {
+      const index = this.choices.findIndex((name) => this.judging.every(({ recipe }) => recipe === (name ?? undefined)));
+      return index < 0 || this.refused ? '' : index;
     },
     taring() {
       return this.problems.includes('taring');
@@ -84,7 +89,7 @@ export default {
     // The list shows what the monitor holds, never what was merely asked for.
     choose({ target }) {
       this.command({ recipe: this.choices[target.value] });
-      target.value = '';
+      target.value = this.chosen;
     },
     // A scanner is a keyboard. Its text must not change the recipe, nor its Enter press the last button again.
     catchScan({ key, target, ctrlKey, metaKey, altKey }) {

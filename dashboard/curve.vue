@@ -43,8 +43,9 @@ export default {
       return this.msg.payload;
     },
     caption() {
-      const { verdict, reason, part, start, peak, unit } = this.result;
-      return [verdict === 'unknown' && reason, part, peak !== null && `${peak.toFixed(Math.abs(peak) < 1 ? 3 : Math.abs(peak) < 100 ? 2 : 1)} ${unit}`, new Date(start).toLocaleTimeString()].filter(Boolean).join(' · ');
+      // Every board answers at 4, so only a lone sensor is read there.
+      const { address, verdict, reason, part, start, peak, unit } = this.result;
+      return [address > 4 && `#${address}`, verdict === 'unknown' && reason, part, peak !== null && `${peak.toFixed(Math.abs(peak) < 1 ? 3 : Math.abs(peak) < 100 ? 2 : 1)} ${unit}`, new Date(start).toLocaleTimeString()].filter(Boolean).join(' · ');
     },
     limits() {
       const { low, high } = this.result.limits ?? {};

@@ -13,9 +13,9 @@
       <div v-for="(word, verdict) in words" :class="[verdict, { none: !counts?.[verdict] }]"><b>{{ counts?.[verdict] ?? '–' }}</b>{{ word }}</div>
     </div>
     <ol class="st-recent" aria-label="Latest results">
-      <li v-for="result in results">
+      <li v-for="result in results.slice(0, counted)">
         <span class="st-dim">{{ new Date(result.start).toLocaleTimeString() }}</span>
-        <span v-if="several" class="st-dim">#{{ result.address }}</span>
+        <span v-if="several" class="st-dim address">#{{ result.address }}</span>
         <span class="st-tag" :class="result.verdict">{{ words[result.verdict] }}</span>
         <span class="part">{{ result.part ?? result.reason }}</span>
         <span v-if="result.peak !== null">{{ force(result.peak) }} {{ result.unit }}</span>
@@ -30,6 +30,9 @@ export default {
     return { counts: undefined, results: [], asking: false, rows: 12, words: { ok: 'OK', nok: 'NOK', unknown: 'CHECK' } };
   },
   computed: {
+    counted() {
+      return Object.values(this.counts ?? {}).reduce((sum, count) => sum + count, 0);
+    },
     several() {
       return new Set(this.results.map(({ address }) => address)).size > 1;
     },
@@ -66,5 +69,6 @@ export default {
 /* Rows that do not fit wrap out of sight whole. */
 .st-recent { flex: 1 1 0; display: flex; flex-flow: column wrap; min-height: 10em; padding: 0; overflow: hidden; }
 .st-recent li { display: flex; align-items: center; gap: 0.7em; width: 100%; height: 1.95em; border-top: 1px solid var(--raised); white-space: nowrap; }
+.st-recent .address { min-width: 1.7em; }
 .st-recent .part { flex: 1; min-width: 0; overflow: hidden; text-overflow: ellipsis; }
 </style>

@@ -2,7 +2,7 @@
   <section class="st-verdict" aria-live="polite">
     <div v-if="silent" class="st-lamp alarm">
       <b>NO CONNECTION</b>
-      <p>Node-RED does not answer, so no part can be passed. Check that it runs, and the network.</p>
+      <p>Node-RED answers late or not at all, so no part can be passed. Check that it runs, and the network.</p>
     </div>
     <div v-else-if="!health" class="st-lamp"><b>CONNECTING</b></div>
     <div v-else-if="!health.ready" class="st-lamp alarm">
@@ -11,11 +11,11 @@
     </div>
     <div v-else-if="several" class="st-lamp all" :class="health.lamp"><b>{{ health.lamp === 'ok' ? 'ALL OK' : words[health.lamp] }}</b></div>
     <div v-if="health?.ready" class="st-lamps" :class="{ several }">
-      <div v-for="({ topic, lamp, result }, i) in health.lamps" :key="i" class="st-lamp" :class="lamp" :data-topic="topic">
+      <div v-for="({ topic, lamp, result, part }, i) in health.lamps" :key="i" class="st-lamp" :class="lamp" :data-topic="topic">
         <h3 v-if="several">{{ nameOf(topic) }}</h3>
         <b>{{ words[lamp] }}</b>
         <p v-if="result"><strong v-if="result.peak !== null">{{ force(result.peak) }} {{ result.unit }}</strong> {{ result.reason }}</p>
-        <p v-else-if="health.judging[i].part !== undefined">Next part: <strong>{{ health.judging[i].part }}</strong></p>
+        <p v-else-if="part !== undefined">Next part: <strong>{{ part }}</strong></p>
         <p v-else-if="lamp === 'waiting' && !several">for the next press</p>
         <small v-if="result">{{ detailsOf(result) }}</small>
       </div>
@@ -56,6 +56,16 @@ export default {
       this.health = undefined;
       this.silent = true;
     },
+    // Over a link that cannot keep up, messages keep coming, but tell of earlier parts. The two clocks may drift by 1 ms a message.
+    isLate(sentAt) {
+      const delay = performance.now() - sentAt;
+      this.leastDelay = Math.min(delay, this.leastDelay + 1);
+      return delay - this.leastDelay > 1500;
+    },
+    disconnected() {
+      this.leastDelay = Infinity;
+      this.lose();
+    },
     // A Node-RED that has gone cannot say so. Health comes every second.
     expectHealth() {
       clearTimeout(this.timer);
@@ -63,17 +73,19 @@ export default {
     },
   },
   mounted() {
+    this.leastDelay = Infinity;
     // Only live messages count: `msg` may be an old one that the dashboard kept.
-    this.$socket.on(`msg-input:${this.id}`, ({ payload }) => {
+    this.$socket.on(`msg-input:${this.id}`, ({ payload, sentAt }) => {
+      if (sentAt !== undefined && this.isLate(sentAt)) return this.lose();
       this.health = Object.freeze(payload);
       this.silent = false;
       this.expectHealth();
     });
-    this.$socket.on('disconnect', this.lose);
+    this.$socket.on('disconnect', this.disconnected);
     this.expectHealth();
   },
   unmounted() {
-    this.$socket.off('disconnect', this.lose);
+    this.$socket.off('disconnect', this.disconnected);
     clearTimeout(this.timer);
   },
 };
@@ -102,7 +114,7 @@ export default {
 .st-lamp.all { flex: 1 1 auto; }
 .st-verdict .st-lamp.all b { font-size: min(12cqw, 5em); }
 .st-lamps.several :is(h3, p, small) { font-size: 1em; }
-.st-lamps.several h3::first-letter { text-transform: uppercase; }
+.st-lamp h3::first-letter, .st-lamp.alarm p::first-letter { text-transform: uppercase; }
 .st-lamps.several strong { display: block; font-size: 1.25em; }
 .st-warning { display: flex; align-items: center; gap: 0.6em; padding: 0.45em 0.8em; border: 2px solid var(--amber); border-radius: 0.5em; background: #33290f; color: #ffdf9b; overflow-wrap: anywhere; }
 </style>

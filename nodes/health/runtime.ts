@@ -85,7 +85,7 @@ class HealthNode {
     clearTimeout(this.beat);
     this.beat = setTimeout(() => this.look(true), BEAT_MS);
     this.status.show(statusOf(health));
-    this.node.send({ payload: structuredClone(health) });
+    this.node.send({ payload: structuredClone(health), sentAt: this.sentAt } as Omit<Message, '_msgid'>);
   }
 
   private isSettled(members: Member[]): boolean {

@@ -13,7 +13,8 @@ type Summary = Partial<Omit<CycleResult, 'curve' | 'envelope'>> & { verdict: Ver
 
 export interface Lamps {
   lamp: Lamp;
-  lamps: { topic: string; address?: number; lamp: Lamp; result?: Summary }[];
+  /** Sums first, and then by address. `part` waits for its press. */
+  lamps: { topic: string; address?: number; lamp: Lamp; result?: Summary; part?: string }[];
 }
 
 interface Sum {
@@ -70,11 +71,12 @@ export class LampWatch {
     const isCurrent = (held: Held): boolean => judging.some((sensor) => isFor(sensor, held) && sensor.part === undefined && isOfLatest(sensor, held));
     this.held = ready ? this.held.filter((held) => isCurrent(held) && !isOvertaken(held, judging, sums)) : [];
     const lamps = judging.map((sensor): Lamps['lamps'][number] => {
-      const { topic, address, pressing } = sensor;
+      const { topic, address, pressing, part } = sensor;
       const result = pressing ? undefined : this.resultOf(sensor, judging);
       const lamp: Lamp = result?.verdict ?? (pressing ? 'pressing' : 'waiting');
-      return { topic, address, lamp: ready ? lamp : 'not ready', ...(result && { result }) };
+      return { topic, address, lamp: ready ? lamp : 'not ready', ...(result && { result }), ...(part !== undefined && { part }) };
     });
+    lamps.sort((a, b) => (a.address ?? 0) - (b.address ?? 0));
     return { lamp: ready ? (worstOf(lamps.map(({ lamp }) => lamp)) ?? 'waiting') : 'not ready', lamps };
   }
 

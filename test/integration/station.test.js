@@ -41,12 +41,14 @@ describe('npm start', () => {
     assert.match(fs.readFileSync(file, 'utf8'), /My press/);
   });
 
-  it('upgrades a folder of the release, with its tare, and names the station', async () => {
+  it('upgrades a folder of the release, with its tare and its password, and names the station', async () => {
     const dir = scratch();
     fs.cpSync(path.join(RELEASE, 'station'), dir, { recursive: true });
+    fs.writeFileSync(path.join(dir, 'flows_cred.json'), JSON.stringify({ 'station-broker': { user: 'line3', password: 'made up' } }));
     keep(await startRig('i2c', [{ address: 8, raw: 355 + 256 }]));
     const station = keep(await startStation(['--upgrade', '--name', 'Press 3'], dir));
     assert.match(station.printed, /other edits are only in .*flows\.before-upgrade-1\.json/);
+    assert.deepEqual(await (await fetch(`${station.url}/credentials/singletact-mqtt/station-broker`)).json(), { user: 'line3', has_password: true });
 
     const client = await mqtt.connectAsync({ host: '127.0.0.1', port: station.brokerPort });
     cleanUps.push(() => client.endAsync(true));

@@ -2,8 +2,6 @@ const assert = require('node:assert/strict');
 const path = require('node:path');
 const { openPage } = require('./browser');
 
-/** The slowest real boards. A busy test machine loses the fewest of their frames. */
-const RATE = 47;
 const SIZES = { screen: [1920, 1080], laptop: [1366, 768], 'tablet wide': [1024, 768], tablet: [768, 1024], phone: [360, 740] };
 
 /** In the page: the text that a box around it cuts off, or that lies on other text. Lists that scroll or end are left out. */
@@ -117,4 +115,4 @@ function inSteps(currentOperator) {
   });
 }
 
-module.exports = { Operator, inSteps, RATE };
+module.exports = { Operator, inSteps };

@@ -31,10 +31,10 @@ async function startStation(flags = [], dir = scratch(), port = undefined) {
     dashboard: printed('Dashboard'),
     sensor: printed('Sensor'),
     brokerPort: Number(new URL(printed('Broker')).port),
-    /** Deploys as the editor does, once `edit` has changed the nodes that it is given by id. */
+    /** Deploys as the editor does, once `edit` has changed the nodes that it is given by id, or their list. */
     async deploy(type, edit) {
       const flows = await (await fetch(`${editor}/flows`)).json();
-      edit(Object.fromEntries(flows.map((node) => [node.id, node])));
+      edit(Object.fromEntries(flows.map((node) => [node.id, node])), flows);
       const headers = { 'content-type': 'application/json', 'node-red-deployment-type': type };
       const started = output.next((line) => /Started (modified )?(flows|nodes)/.test(line));
       const response = await fetch(`${editor}/flows`, { method: 'POST', headers, body: JSON.stringify(flows) });

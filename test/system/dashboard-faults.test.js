@@ -1,14 +1,29 @@
 const assert = require('node:assert/strict');
+const { once } = require('node:events');
 const fs = require('node:fs');
+const net = require('node:net');
 const path = require('node:path');
 const { startBroker } = require('../../scripts/station/broker');
 const { subscribe } = require('../support/mqtt');
-const { inSteps, Operator, RATE } = require('../support/operator');
+const { inSteps, Operator } = require('../support/operator');
 const { reservePort } = require('../support/ports');
 const { startRig } = require('../support/rig');
 const { startStation } = require('../support/station');
 
 const ADDRESSES = [8, 9, 10, 11];
+
+/** A network between a browser and Node-RED, whose answers take `lag` ms more once that is set. */
+async function startSlowLink(port) {
+  const link = { lag: 0, stop: () => server.close() };
+  const server = net.createServer((browser) => {
+    const nodeRed = net.connect(port, '127.0.0.1');
+    browser.pipe(nodeRed).on('data', (bytes) => (link.lag ? setTimeout(() => browser.write(bytes), link.lag) : browser.write(bytes)));
+    browser.on('error', () => undefined).on('close', () => nodeRed.destroy());
+    nodeRed.on('error', () => undefined).on('close', () => browser.end());
+  });
+  await once(server.listen(0, '127.0.0.1'), 'listening');
+  return Object.assign(link, { url: `http://127.0.0.1:${server.address().port}` });
+}
 
 describe('a station of four sensors in trouble, in Chromium', () => {
   let rig, port, broker, station, client, operator, page;
@@ -28,10 +43,10 @@ describe('a station of four sensors in trouble, in Chromium', () => {
   }
 
   before(async () => {
-    rig = await startRig('i2c', ADDRESSES.map((address) => ({ address, rate: RATE })));
+    rig = await startRig('serial', ADDRESSES.map((address) => ({ address })), { bridge: { firmware: 'model' } });
     broker = await startBroker((port = await reservePort()));
     client = await subscribe(port);
-    station = await startStation(['--i2c', '1', '--address', '8-11', '--fsr', '10', '--broker', `mqtt://127.0.0.1:${port}`]);
+    station = await startStation(['--serial', rig.bus.path, '--address', '8-11', '--fsr', '10', '--broker', `mqtt://127.0.0.1:${port}`]);
     operator = await Operator.open(station.dashboard, rig);
     ({ page } = operator);
   });
@@ -97,7 +112,27 @@ describe('a station of four sensors in trouble, in Chromium', () => {
     await operator.sees('.st-lamp.all');
   });
 
+  it('shows no verdict while messages keep coming, but late', async () => {
+    const link = await startSlowLink(station.port);
+    try {
+      await page.goto(`${link.url}/dashboard/station`);
+      await green();
+      link.lag = 4000;
+      await operator.hold(154, 3);
+      await alarm('NO CONNECTION');
+      // This force was read after the link became slow, and two seconds of health have come behind it.
+      await operator.sees('.st-forces', '3.01 N');
+      await client.inbox.take(20, ({ topic }) => topic === '8/frames');
+      await operator.hold(0, 3);
+      assert.deepEqual(await operator.texts('.st-lamp b'), ['NO CONNECTION']);
+    } finally {
+      await page.goto(station.dashboard);
+      link.stop();
+    }
+  });
+
   it('warns of a broker that is down, judges on, and delivers it all after a restart of Node-RED', async () => {
+    await operator.sees('.st-lamp.all');
     const { total } = await press(6);
     await client.close();
     await broker.stop();

@@ -1,7 +1,7 @@
 const assert = require('node:assert/strict');
 const fs = require('node:fs');
 const { subscribe } = require('../support/mqtt');
-const { inSteps, Operator, RATE } = require('../support/operator');
+const { inSteps, Operator } = require('../support/operator');
 const { startRig } = require('../support/rig');
 const { startStation } = require('../support/station');
 
@@ -26,7 +26,7 @@ describe('a shift at the station, in Chromium', () => {
   }
 
   before(async () => {
-    rig = await startRig('serial', [{ rate: RATE }]);
+    rig = await startRig('serial', [{}], { bridge: { firmware: 'model' } });
     await rig.run(({ boards }) => void (boards[0].load = () => 0));
     station = await startStation(['--serial', rig.bus.path, '--fsr', '10']);
     await listen();
@@ -85,6 +85,7 @@ describe('a shift at the station, in Chromium', () => {
   it('takes the green away for the next press, and is refused a tare under load', async () => {
     await press(6);
     await operator.sees('.st-lamp.ok');
+    const judged = client.inbox.next(({ topic }) => topic === '4/cycle');
     await operator.hold(256);
     await operator.sees('.st-lamp.pressing');
     assert.equal(await greens(), 0);
@@ -94,7 +95,7 @@ describe('a shift at the station, in Chromium', () => {
     if (process.env.SCREENSHOTS) await page.screenshot({ path: `${process.env.SCREENSHOTS}/refusal.png` });
     await operator.click('Close');
     await operator.hold(0);
-    await operator.sees('.st-lamp:is(.nok, .unknown)');
+    assert.notEqual((await judged).payload.verdict, 'ok');
   });
 
   it('says that the zero is off, until a tare', async () => {
@@ -128,8 +129,16 @@ describe('a shift at the station, in Chromium', () => {
     assert.deepEqual(await counts(), countsAtEnd.map(String));
     await operator.click('Start');
     await countsAre([0, 0, 0]);
+    assert.deepEqual(await operator.texts('.st-recent li'), []);
     await other.locator('.st-counts .ok b', { hasText: /^0$/ }).waitFor();
     await other.close();
+  });
+
+  it('forgets the envelope when asked twice', async () => {
+    assert.equal(await page.locator('#st-recipe option:checked').textContent(), 'Housing');
+    await operator.click('Forget');
+    await operator.click('Forget the envelope');
+    await operator.sees('.st-limits', /Envelopenone/);
   });
 
   it('finds the NOK and its curve in the history', async () => {
@@ -165,5 +174,24 @@ describe('a shift at the station, in Chromium', () => {
     await page.getByLabel('From').fill('2021-01-01T00:00');
     await operator.click('Search');
     await operator.sees('.st-notice', 'from is later than to');
+  });
+
+  it('pages through many results, and gives the Cpk of them all', async () => {
+    const many = Array.from({ length: 130 }, (_, i) => ({ verdict: 'ok', start: Date.now() + i, peak: i % 2 ? 5.9 : 6.1, unit: 'N', limits: { low: 5, high: 7 }, recipe: 'Bulk', part: `P${i}` }));
+    await station.deploy('nodes', (_nodes, flows) => flows.push(
+      { id: 'many', type: 'inject', z: 'station', once: true, props: [{ p: 'payload' }], payload: JSON.stringify(many), payloadType: 'json', x: 0, y: 0, wires: [['each']] },
+      { id: 'each', type: 'split', z: 'station', x: 0, y: 0, wires: [['station-store']] },
+    ));
+    await client.inbox.find(({ payload }) => payload.part === 'P129');
+    await page.reload();
+    await page.getByLabel('Recipe').fill('Bulk');
+    await operator.click('Search');
+    // The margin is 1 N, and the spread within is 0.2 N / 1.128.
+    await operator.sees('.st-trend .cpk', '1.88');
+    await operator.click('Older');
+    await operator.sees('.st-results h2', '101 – 130');
+    await operator.sees('.st-curve .caption', 'P29');
+    await operator.click('Newer');
+    await operator.sees('.st-curve .caption', 'P129');
   });
 });

@@ -61,6 +61,11 @@ describe('the lamps', () => {
     assert.deepEqual([watch.look(true, judging).lamp, ...lit(...judging)], ['nok', 'nok', 'ok']);
   });
 
+  it('keep their places, whichever sensor spoke first, and name the part that waits', () => {
+    const { lamps } = watch.look(true, [sensor(11), sensor(9, { part: 'A' }), { topic: 'sum' }]);
+    assert.deepEqual(lamps.map(({ topic, part }) => [topic, part]), [['sum', undefined], ['singletact/9', 'A'], ['singletact/11', undefined]]);
+  });
+
   it('wait for every monitor of a press, and show the worst', () => {
     const judging = [sensor(8, { lastStart: 1000 }), sensor(8, { lastStart: 1000 })];
     add(8, 'ok', 1000);
@@ -71,7 +76,7 @@ describe('the lamps', () => {
 
   it("clear a member's verdict when its plate is pressed again without it", () => {
     const sums = [{ topic: 'sum', members: [{ topic: 'singletact/8' }] }];
-    const lampWith = (sum) => watch.look(true, [sensor(8, { lastStart: 1000 }), { topic: 'sum', ...sum }], sums).lamps[0].lamp;
+    const lampWith = (sum) => watch.look(true, [sensor(8, { lastStart: 1000 }), { topic: 'sum', ...sum }], sums).lamps[1].lamp;
     add(8, 'ok', 1000);
     assert.deepEqual([lampWith({ lastStart: 900 }), lampWith({ lastStart: 1200 }), lampWith({ lastStart: 4000 })], ['ok', 'ok', 'waiting']);
   });
