@@ -1,5 +1,5 @@
 const assert = require('node:assert/strict');
-const { execFileSync, spawn } = require('node:child_process');
+const { execFileSync, spawn, spawnSync } = require('node:child_process');
 const { once } = require('node:events');
 const fs = require('node:fs');
 const path = require('node:path');
@@ -9,7 +9,10 @@ const { assertFailsThenMends, storageFlow } = require('../support/results-faults
 const { scratch } = require('../support/scratch');
 const { useNodeRed } = require('../support/suite');
 
-describe('a station on a real disk of 4 MB', () => {
+// Docker and some hardened kernels allow no user namespaces. The suite then shows as pending.
+const canMount = spawnSync('unshare', ['--map-root-user', '--mount', 'true']).status === 0;
+
+(canMount ? describe : describe.skip)('a station on a real disk of 4 MB', () => {
   // Node-RED gets mounts of its own, so this needs no root, and leaves none behind.
   const node = path.join(scratch(), 'node');
   fs.writeFileSync(node, `#!/bin/sh\nexec unshare --map-root-user --mount "${PLATFORM.node}" "$@"\n`, { mode: 0o755 });
