@@ -72,7 +72,7 @@ export default {
 
 <style>
 .st-forces { font-size: 3em; line-height: 1; text-align: right; }
-.st-forces.several { display: grid; grid-template-columns: repeat(auto-fit, minmax(4.6em, 1fr)); gap: 0.3em; font-size: 1.15em; }
+.st-forces.several { display: grid; grid-template-columns: repeat(auto-fit, minmax(3.8em, 1fr)); gap: 0.3em; font-size: 1.05em; }
 .st-forces small { display: block; margin-bottom: 0.2em; font-size: 0.75em; }
 .st-forces .dead { color: var(--nok-text); }
 .st-live .st-chart { min-height: 8em; }

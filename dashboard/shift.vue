@@ -68,7 +68,7 @@ export default {
 .st-counts .unknown:not(.none) b { color: var(--amber); }
 /* Rows that do not fit wrap out of sight whole. */
 .st-recent { flex: 1 1 0; display: flex; flex-flow: column wrap; min-height: 10em; padding: 0; overflow: hidden; }
-.st-recent li { display: flex; align-items: center; gap: 0.7em; width: 100%; height: 1.95em; border-top: 1px solid var(--raised); white-space: nowrap; }
+.st-recent li { display: flex; align-items: center; gap: 0.6em; width: 100%; min-height: 1.95em; border-top: 1px solid var(--raised); white-space: nowrap; }
 .st-recent .address { min-width: 1.7em; }
-.st-recent .part { flex: 1; min-width: 0; overflow: hidden; text-overflow: ellipsis; }
+.st-recent .part { flex: 1; min-width: 0; line-height: 1.1; white-space: normal; overflow-wrap: anywhere; }
 </style>

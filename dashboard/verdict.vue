@@ -116,5 +116,8 @@ export default {
 .st-lamps.several :is(h3, p, small) { font-size: 1em; }
 .st-lamp h3::first-letter, .st-lamp.alarm p::first-letter { text-transform: uppercase; }
 .st-lamps.several strong { display: block; font-size: 1.25em; }
+@container (max-width: 30em) {
+  .st-lamps.several .st-lamp:first-child:nth-last-child(odd) { flex-basis: 100%; }
+}
 .st-warning { display: flex; align-items: center; gap: 0.6em; padding: 0.45em 0.8em; border: 2px solid var(--amber); border-radius: 0.5em; background: #33290f; color: #ffdf9b; overflow-wrap: anywhere; }
 </style>
