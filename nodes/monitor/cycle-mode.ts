@@ -2,6 +2,7 @@ import type { Node, NodeAPI } from 'node-red';
 import { withCode } from '../../src/errors';
 import { type Command, CycleMonitor } from '../../src/judging/monitor';
 import type { PressWatch } from '../../src/judging/press-watch';
+import type { Pulse } from '../../src/judging/pulse';
 import type { Recipes } from '../../src/judging/recipes';
 import type { CycleResult } from '../../src/judging/result';
 import { RECIPES_REMEDY } from '../../src/judging/stored';
@@ -68,8 +69,8 @@ export class CycleMode implements Mode {
     this.monitor.tick();
   }
 
-  silent(): number {
-    return this.monitor.sensors.filter(({ state }) => state.pulse.stale).length;
+  pulses(): Pulse[] {
+    return this.monitor.sensors.map(({ state }) => state.pulse);
   }
 
   status(): Status {

@@ -42,7 +42,7 @@ export function problemsOf(monitor: CycleMonitor): Problem[] {
   const problems = [...silences(sensors), ...sensors.flatMap((sensor) => (sensor.state.pulse.stale ? [] : (alarmOf(sensor) ?? [])))];
   if (refusal !== undefined) return [{ code: 'no recipe', text: `${refusal} No press passes until a recipe is chosen.`, blocking: true }, ...problems];
   for (const topic of monitor.unheard) {
-    problems.push({ code: 'stray recipe', text: `A recipe was sent for the topic ${show(topic)}, which sends no readings. Send it again without msg.topic.`, blocking: false });
+    problems.push({ code: 'stray recipe', text: `A recipe was sent for the topic ${show(topic)}, which sends no readings. Send it again without msg.topic.`, blocking: true });
   }
   if (isUnchecked(monitor)) problems.push({ code: 'nothing checked', text: 'It has no limits, so nothing is checked. Set low and high.', blocking: false });
   return problems;

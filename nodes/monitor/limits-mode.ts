@@ -11,7 +11,7 @@ export function limitsMode(options: LimitsOptions, emit: Emit): Mode {
       return monitor.sensors.length !== before;
     },
     tick: () => monitor.tick(),
-    silent: () => monitor.sensors.filter(({ state }) => state.pulse.stale).length,
+    pulses: () => monitor.sensors.map(({ state }) => state.pulse),
     /** One status stands for all topics, so a good one must not hide a bad one. */
     status() {
       const states = monitor.sensors.map(({ state }) => state.judge.state);

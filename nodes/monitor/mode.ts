@@ -1,3 +1,4 @@
+import type { Pulse } from '../../src/judging/pulse';
 import type { Slot } from '../../src/measurement/topics';
 import type { Condition, Problem } from '../shared/conditions';
 import type { Message } from '../shared/node';
@@ -13,8 +14,7 @@ export interface Mode {
   /** Readings have come, and all had frames. */
   expectsFrames?(): boolean;
   tick(): void;
-  /** How many sensors' readings have stopped. */
-  silent(): number;
+  pulses(): Pulse[];
   status(): Status;
   condition(): Condition;
 }

@@ -6,6 +6,7 @@ import { spanOf } from '../../src/measurement/span';
 import { topicOf } from '../../src/measurement/topics';
 import { botchedIn, commandsIn, leaveToOther, noteTaken } from '../shared/commands';
 import { conditionChanged, reportCondition } from '../shared/conditions';
+import { onDeploy } from '../shared/deploys';
 import { type Message, onInput, type Properties, setUp } from '../shared/node';
 import { sweepAfterDeploys } from '../shared/saved';
 import { errorStatus, StatusLine } from '../shared/status';
@@ -22,7 +23,8 @@ class MonitorNode {
   private current?: { msg: Message; send: (msg: Message) => void };
   private changed = false;
   private invalid = false;
-  private silent = 0;
+  /** How many sensors there were at the last tick, and how many of them silent. */
+  private tally = '';
 
   constructor(private readonly RED: NodeAPI, private readonly node: Node, properties: Properties) {
     const options = parseMonitorOptions(properties);
@@ -30,7 +32,11 @@ class MonitorNode {
     this.mode = options.mode === 'limits' ? limitsMode(options, emit) : new CycleMode(RED, node, options.recipes, emit);
     this.line = new StatusLine(node);
     const ticker = setInterval(() => this.tick(), TICK_MS);
-    node.on('close', () => clearInterval(ticker));
+    const stopListening = onDeploy(RED, () => this.mode.pulses().forEach((pulse) => pulse.deployed()));
+    node.on('close', () => {
+      clearInterval(ticker);
+      stopListening();
+    });
     onInput(node, (msg, send) => this.handle(msg, send), (error) => this.failed(error));
     reportCondition(node, () => this.mode.condition());
     this.refresh();
@@ -38,9 +44,10 @@ class MonitorNode {
 
   private tick(): void {
     this.mode.tick();
-    const silent = this.mode.silent();
-    if (this.changed || silent !== this.silent) this.refresh();
-    this.silent = silent;
+    const pulses = this.mode.pulses();
+    const tally = `${pulses.length} ${pulses.filter(({ stale }) => stale).length}`;
+    if (this.changed || tally !== this.tally) this.refresh();
+    this.tally = tally;
   }
 
   private handle(msg: Message, send: (msg: Message) => void): void | Promise<void> {

@@ -2,7 +2,7 @@ import { type Slot, Topics } from '../measurement/topics';
 import { Intake } from './intake';
 import { type LimitChange, LimitsJudge } from './limits';
 import type { LimitsOptions } from './monitor-options';
-import { Pulse } from './pulse';
+import { present, Pulse } from './pulse';
 import { type ReadingsMessage, readingsOf, spannedBy } from './readings';
 
 export interface LimitsWatch {
@@ -20,7 +20,7 @@ export class LimitsMonitor {
   }
 
   get sensors(): readonly Slot<LimitsWatch>[] {
-    return this.topics.all();
+    return present(this.topics.all());
   }
 
   feed(topic: string, message: ReadingsMessage): void {

@@ -4,6 +4,7 @@ import { input, unbuffered } from '../options/fields';
 import { parseTeach } from './envelope';
 import { type Part, WaitingPart } from './parts';
 import { noPress, PressWatch } from './press-watch';
+import { present } from './pulse';
 import { type ReadingsMessage, readingsOf, spannedBy } from './readings';
 import { nameOf, type Recipe, type Recipes } from './recipes';
 import type { CycleResult, Judging } from './result';
@@ -39,7 +40,7 @@ export class CycleMonitor {
 
   /** Those that have sent readings. Beside a real sensor, a stray number is none. */
   get sensors(): Slot<PressWatch>[] {
-    const seen = this.topics.all().filter(({ state }) => state.pulse.seen);
+    const seen = present(this.topics.all().filter(({ state }) => state.pulse.seen));
     return seen.some(({ state }) => state.hasFrames) ? seen.filter(({ state }) => !state.isStray) : seen;
   }
 

@@ -11,6 +11,7 @@ export class Pulse {
   private spacing = 0;
   private live = false;
   private suspect = false;
+  private heardSinceDeploy = true;
 
   get seen(): boolean {
     return this.fedAt !== undefined;
@@ -28,6 +29,17 @@ export class Pulse {
     this.fedAt = now;
     this.live = time !== undefined && Math.abs(Date.now() - time) < LIVE_MS;
     this.stale = this.suspect = false;
+    this.heardSinceDeploy = true;
+  }
+
+  /** A deploy may have given the sensor another topic or address, or taken it out. */
+  deployed(): void {
+    this.heardSinceDeploy = false;
+  }
+
+  /** It has sent nothing since a deploy, and is overdue. */
+  get isGone(): boolean {
+    return this.stale && !this.heardSinceDeploy;
   }
 
   /** True once for each silence. After a stall, timers fire before the readings that waited are read, so it takes two looks. */
@@ -37,4 +49,10 @@ export class Pulse {
     this.suspect = true;
     return this.stale;
   }
+}
+
+/** Leaves out those that a deploy took away, unless no other is left. */
+export function present<T extends { state: { pulse: Pulse } }>(sensors: readonly T[]): T[] {
+  const left = sensors.filter(({ state }) => !state.pulse.isGone);
+  return left.length > 0 ? left : [...sensors];
 }

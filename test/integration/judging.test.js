@@ -72,7 +72,7 @@ describe('convert and monitor in Node-RED', () => {
   it('warns of a recipe or a tare for a topic that sends nothing', async () => {
     await start();
     await command({ recipe: 'Heavy', tare: true, topic: 'plant/recipe' });
-    await problem('stray recipe');
+    assert.equal((await problem('stray recipe')).payload.ready, false);
     assert.match(suite.red.log, /A tare came for the topic .plant\/recipe./);
   });
 
@@ -84,6 +84,17 @@ describe('convert and monitor in Node-RED', () => {
     await command({ part: 'A-5' });
     await press(6);
     assert.equal(suite.red.inbox('out').all.filter(({ payload }) => payload.part === 'A-4').length, 1);
+  });
+
+  it('forgets a sensor that a partial deploy has taken away', async () => {
+    const flows = (topic) => flow({}, { id: 'in', type: 'singletact-in', topic, to: 'convert' }, ...nodes({ monitor: { timeout: 1000 } }));
+    const judges = (topic) => ({ payload }) => payload.ready && payload.judging.map((each) => each.topic).join() === topic;
+    await suite.red.deploy(flows('old'));
+    await suite.red.inbox('told').find(judges('old'));
+    await suite.red.post(flows('new'), 'nodes');
+    await suite.red.inbox('told').find(judges('new'));
+    await command({ part: 'A-6' });
+    assert.equal((await suite.red.inbox('out').find(({ payload }) => payload.part === 'A-6')).topic, 'new');
   });
 
   it('refuses a tare under load to whoever asked, and keeps the zero', async () => {
