@@ -82,7 +82,7 @@ async function* delay(seconds) {
       tools.gotAt = {};
       tools.onFrame = ({ index }) => (tools.gotAt[index] = tools.monotonic());
     });
-    await sleep((seconds * 1000) / 2);
+    await sleep(seconds * 1000);
     const [gotAt, madeAt] = [await red.run((tools) => tools.gotAt), await rig.run((rig) => rig.madeAt)];
     const delays = Object.keys(gotAt).map((index) => gotAt[index] - (madeAt[index] ?? -Infinity)).sort((a, b) => a - b);
     return { median: delays[Math.floor(0.5 * delays.length)], p99: delays[Math.floor(0.99 * delays.length)] };

@@ -26,9 +26,10 @@ export class SketchPort {
     if (this.timer || this.closed || this.sketch.idle) return;
     this.timer = setTimeout(() => {
       this.timer = undefined;
+      // The next turn is set first, so that the time this one takes does not stretch the period.
+      this.schedule();
       const bytes = this.sketch.runUntil(monotonic());
       if (bytes.length > 0) this.emit(bytes);
-      this.schedule();
     }, UNO_FLUSH_MS);
   }
 }
