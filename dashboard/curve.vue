@@ -13,7 +13,7 @@
         </g>
         <g v-for="tick in xTicks">
           <line class="grid" y2="100%" :x1="x(tick) + '%'" :x2="x(tick) + '%'" />
-          <text :x="x(tick) + '%'" y="100%" dy="1.5em" text-anchor="middle">{{ tick / 1000 }} s</text>
+          <text :x="x(tick) + '%'" y="100%" dy="1.5em" text-anchor="middle">{{ timeLabel(tick) }}</text>
         </g>
         <svg viewBox="0 0 100 100" preserveAspectRatio="none">
           <path v-if="result.envelope" class="envelope" :d="envelope" />
@@ -78,6 +78,11 @@ export default {
       const decade = 10 ** Math.floor(Math.log10(most / 5));
       const step = decade * [1, 2, 2.5, 5, 10].find((factor) => 5 * decade * factor >= most);
       return Array.from({ length: Math.ceil(most / step) + 1 }, (_, i) => Number((i * step).toPrecision(6)));
+    },
+    timeLabel(ms) {
+      const last = this.xTicks.at(-1);
+      if (last >= 500) return `${ms / 1000} s`;
+      return ms === last ? `${ms} ms` : ms;
     },
     x(time) {
       return (100 * time) / this.xTicks.at(-1);
