@@ -32,8 +32,18 @@ describe('the package', () => {
 
   it('holds only what users need, with its types and licences', () => {
     const { files } = pack();
-    assert.deepEqual(files.filter((file) => !/^(dist\/.*\.(js|d\.ts|html|svg)|examples\/[^/]*\.json)$/.test(file)).sort(), ['LICENSE', 'README.md', 'dist/LICENSE-uplot', 'package.json']);
+    assert.deepEqual(files.filter((file) => !/^(dist\/.*\.(js|d\.ts|html|svg)|examples\/[^/]*\.json|docs\/.*\.(md|png)|firmware\/.*\.(ino|cpp|h))$/.test(file)).sort(), ['LICENSE', 'README.md', 'dist/LICENSE-uplot', 'package.json']);
     for (const file of [manifest.main, manifest.types, ...Object.values(manifest['node-red'].nodes)]) assert.ok(files.includes(file), file);
+  });
+
+  it('holds the sketch, and every page and picture that its docs link to', () => {
+    const { files } = pack();
+    assert.ok(files.includes('firmware/SingleTactBridge/SingleTactBridge.ino'));
+    for (const page of files.filter((file) => file.endsWith('.md'))) {
+      for (const [, target] of fs.readFileSync(path.join(root, page), 'utf8').matchAll(/\]\((?!https?:)([^)#]+)/g)) {
+        assert.ok(files.includes(path.join(path.dirname(page), target)), `${page} links to ${target}`);
+      }
+    }
   });
 
   it('meets the flow library\'s scorecard', () => {
