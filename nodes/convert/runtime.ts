@@ -5,6 +5,7 @@ import { Converter } from '../../src/measurement/converter';
 import { topicOf } from '../../src/measurement/topics';
 import type { ZeroEvent } from '../../src/measurement/zero';
 import { input, isRecord, show } from '../../src/options/fields';
+import { monotonic } from '../../src/time';
 import { commandsIn, hasNoPayload, leaveToOther, noteTaken } from '../shared/commands';
 import { conditionChanged, type Problem, problemOf, reportCondition } from '../shared/conditions';
 import { brief, forCatch, type Message, onInput, type Properties, raise, setUp } from '../shared/node';
@@ -17,6 +18,7 @@ import { TareStore } from './tare-store';
 const WAITING_LIMIT = 10_000;
 /** Readings would sweep a refusal off the status before anybody saw it. */
 const REFUSAL_SHOWN_MS = 3000;
+const LOOK_MS = 100;
 
 const ADVICE = {
   taring: 'It is taking a tare. Leave the sensor at rest.',
@@ -38,6 +40,7 @@ class ConvertNode {
   private refusal?: { error: SingleTactError; until: number };
   /** How many tares a board has voided since the last tare command. */
   private taresLost = 0;
+  private looked?: { state: State; until: number };
   private told = '';
 
   constructor(RED: NodeAPI, private readonly node: Node, properties: Properties) {
@@ -130,6 +133,7 @@ class ConvertNode {
   }
 
   private zeroChanged(event: ZeroEvent, topic: string): void {
+    if (event !== 'drifted') this.looked = undefined;
     if (event === 'changed' || event === 'lost') this.store.save();
     else this.store.saveDrift();
     if (event === 'lost') this.taresLost++;
@@ -142,8 +146,11 @@ class ConvertNode {
     this.tellHealth(this.state);
   }
 
+  /** Looking at every sensor for each one's reading would cost their number squared, so a plain reading does so seldom. */
   private refresh(value?: number): void {
-    const { state } = this;
+    const now = monotonic();
+    if (value === undefined || !this.looked || this.looked.state === 'taring' || now > this.looked.until) this.looked = { state: this.state, until: now + LOOK_MS };
+    const { state } = this.looked;
     this.status.show(this.statusOf(state, value));
     this.tellHealth(state);
   }

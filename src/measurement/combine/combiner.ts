@@ -71,7 +71,7 @@ export class Combiner {
         const [one, other] = this.mixed.map((each) => `${each.options.topic} is in ${each.unit}`);
         throw input.error(`${one}, but ${other}. Convert all members to one unit.`);
       }
-      const sums = this.sweep.take().map((moment) => this.frameOf(moment, unit));
+      const sums = this.sweep.take(member.track).map((moment) => this.frameOf(moment, unit));
       if (sums.length > 0) this.overflowed = false;
       return sums;
     } finally {

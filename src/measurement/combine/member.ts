@@ -2,7 +2,7 @@ import { input } from '../../options/fields';
 import { NOISE_COUNTS, ZERO_RAW } from '../../protocol/registers';
 import type { Trust } from '../trust';
 import type { MemberOptions } from './options';
-import { Track } from './track';
+import { Point, Track } from './track';
 
 /** A member is silent after this many ms without a message, or after this many times its last batch's length. */
 const SILENCE = { ms: 2000, batches: 2.5 };
@@ -86,7 +86,7 @@ export class Member {
 
   private follow(reading: MemberReading): void {
     const { time, value, range, missed, zeroMoved, restart, raw } = reading;
-    this.track.add({ time, value, range, missed: Math.max(missed, this.lost), restart, zeroed: zeroMoved && !restart ? true : undefined });
+    this.track.add(new Point(time, value, range, Math.max(missed, this.lost), restart, zeroMoved && !restart ? true : undefined));
     this.lost = 0;
     if (raw === undefined) return;
     if (zeroMoved) this.lowest = this.highest = undefined;

@@ -22,6 +22,8 @@ export class Sweep {
   private interrupted = false;
   /** From dropped frames, for the next moment. */
   private carried = noDoubts();
+  /** The track that holds up the next step. Looking at all of them for each message would cost their number squared. */
+  private awaited?: Track;
 
   constructor(private readonly tracks: Track[]) {}
 
@@ -29,13 +31,15 @@ export class Sweep {
   drop(track: Track, count: number, doubts: Doubts = noDoubts()): void {
     track.drop(count, this.carried);
     addDoubts(this.carried, doubts);
-    this.position = undefined;
+    this.position = this.awaited = undefined;
     this.interrupted = true;
   }
 
-  /** The moments for which every member now has a frame on either side. */
-  take(): Moment[] {
+  /** The moments for which every member now has a frame on either side. `fed` has just been given frames. */
+  take(fed: Track): Moment[] {
     const moments: Moment[] = [];
+    if (this.awaited && this.awaited !== fed) return moments;
+    this.awaited = undefined;
     while (this.align() && this.step(moments));
     return moments;
   }
@@ -44,7 +48,8 @@ export class Sweep {
   private align(): boolean {
     for (;;) {
       if (this.position === undefined && !this.start()) return false;
-      if (this.tracks.some(({ length }) => length < 2)) return false;
+      this.awaited = this.tracks.findLast(({ length }) => length < 2);
+      if (this.awaited) return false;
       const broken = this.tracks.filter((track) => track.at(1).afterOutage);
       if (broken.length === 0) return true;
       for (const track of broken) this.drop(track, 1);
@@ -77,7 +82,10 @@ export class Sweep {
       else secondFrame = Math.min(secondFrame, track.at(2).time);
     }
     const inStep = (track: Track): boolean => track.at(1).time < secondFrame && track.at(1).time <= lineEnd;
-    if (this.tracks.some((track) => inStep(track) && track.at(1).time > known)) return false;
+    if (this.tracks.some((track) => inStep(track) && track.at(1).time > known)) {
+      this.awaited = this.tracks.findLast((track) => track.length < 3 && track.at(1).time === known);
+      return false;
+    }
 
     const passed = this.tracks.filter(inStep).sort((a, b) => a.at(1).time - b.at(1).time);
     for (const time of this.timesOf(passed)) moments.push(this.momentAt(time));

@@ -1,3 +1,4 @@
+import type { Range } from '../../protocol/registers';
 import { addDoubts, type Doubts } from './doubts';
 
 /** A pause is an outage when it is longer than this many ms, and also than this many of the sensor's periods. */
@@ -9,11 +10,12 @@ const CLOCK_STEP_MS = 5;
 /** Keeps frames that share a time stamp in their order. */
 export const INSTANT_MS = 0.01;
 
-export interface Point extends Doubts {
-  time: number;
-  value: number;
+/** A class, since V8 learns to allocate literals that wait for other members as long-lived, at twice the cost. */
+export class Point implements Doubts {
   /** No line may be drawn to this point from the one before. */
-  afterOutage?: boolean;
+  afterOutage = false;
+
+  constructor(public time: number, readonly value: number, readonly range: Range, readonly missed: number, readonly restart?: true, readonly zeroed?: true) {}
 }
 
 /** One member's force as straight lines between its frames, from the latest that the sums have passed. */
@@ -53,14 +55,15 @@ export class Track {
   extendTo(time: number): void {
     const first = this.at(0);
     first.afterOutage = false;
-    this.points = [{ ...first, time }, ...this.points.slice(this.head)];
+    this.points = [new Point(time, first.value, first.range, first.missed, first.restart, first.zeroed), ...this.points.slice(this.head)];
     this.head = 0;
   }
 
   /** Moves on by a frame. */
   advance(): void {
     this.head++;
-    if (this.head < 64 || this.head < this.length) return;
+    // Points that are kept for long reach the old generation, which many members make costly.
+    if (this.head < 4 || this.head < this.length) return;
     this.points = this.points.slice(this.head);
     this.head = 0;
   }
