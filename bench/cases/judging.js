@@ -9,6 +9,7 @@ const RATE = 140;
 const PRESS_SECONDS = 3;
 const TEACH = { teach: { presses: 3 } };
 const LONGEST_SECONDS = 20;
+const TURNS = 20;
 
 /** Every sensor gets presses of 6 N. The settings are a new node's, but a gap does not hold up the teaching: the frames are counted instead. */
 function chain(count) {
@@ -59,7 +60,7 @@ async function live(mode, seconds) {
   }
 }
 
-/** Runs in Node-RED: batches of 100 ms, as fast as the flow takes them. Resolves with the number of frames. */
+/** Runs in Node-RED: batches of 100 ms, as fast as the flow takes them, from one bus of 16 at a time. Resolves with the number of frames. */
 async function feed(tools, root, count, rate, ticks) {
   const { faults } = tools.require(`${root}/dist/src/simulator/loads`);
   const convert = tools.RED.nodes.getNode('convert');
@@ -67,7 +68,7 @@ async function feed(tools, root, count, rate, ticks) {
   const state = (fed[count] ??= { tick: 0, sensors: Array.from({ length: count }, (_, i) => ({ load: faults(i), index: 0, period: 1000 / (rate + ((i % 16) - 8) / 50), phase: (i * 2.9) % 7 })) });
   let frames = 0;
   for (const end = state.tick + ticks; state.tick < end; state.tick++) {
-    state.sensors.forEach((sensor, i) => {
+    for (const [i, sensor] of state.sensors.entries()) {
       const payload = [];
       for (let time; (time = sensor.phase + sensor.index * sensor.period) < 100 * (state.tick + 1); sensor.index++) {
         const counts = Math.round(sensor.load((time / 1000) % 60, sensor.index));
@@ -75,28 +76,40 @@ async function feed(tools, root, count, rate, ticks) {
       }
       frames += payload.length;
       convert.receive({ topic: `singletact/${8 + i}`, payload });
-    });
-    await new Promise(setImmediate);
+      if (i % 16 === 15) await new Promise(setImmediate);
+    }
   }
   return frames;
 }
 
-/** One bus cannot carry 160 sensors, and idle time would flatter the larger number. So both get as many frames, without pause. */
-async function flatOut(count) {
-  const red = await NodeRed.start();
+/**
+ * One bus cannot carry 160 sensors, and idle time would flatter the larger number. So each count gets as many frames,
+ * without pause. They take turns, since the machine's own speed wanders by more than their difference.
+ */
+async function flatOut(counts) {
+  const runs = [];
   try {
-    await red.deploy(flow(undefined, ...chain(count)));
-    await red.send('monitor', TEACH);
-    const ticks = (3600 * SENSORS) / count;
-    await red.run(feed, root, count, RATE, ticks / 2);
-    const results = red.inbox('results');
-    await results.find(byEnvelope);
-    const before = usageOf(red.process.pid).cpuMs;
-    const frames = await red.run(feed, root, count, RATE, ticks);
-    const micros = (1000 * (usageOf(red.process.pid).cpuMs - before)) / frames;
-    return { micros, sound: red.inbox('errors').all.length === 0 && results.all.every(({ payload }) => payload.verdict === 'ok') };
+    for (const count of counts) {
+      const run = { count, red: await NodeRed.start(), ticks: (600 * SENSORS) / count, frames: 0, cpuMs: 0 };
+      runs.push(run);
+      await run.red.deploy(flow(undefined, ...chain(count)));
+      await run.red.send('monitor', TEACH);
+      await run.red.run(feed, root, count, RATE, 3 * run.ticks);
+      await run.red.inbox('results').find(byEnvelope);
+    }
+    for (let turn = 0; turn < TURNS; turn++) {
+      for (const run of runs) {
+        const before = usageOf(run.red.process.pid).cpuMs;
+        run.frames += await run.red.run(feed, root, run.count, RATE, run.ticks);
+        run.cpuMs += usageOf(run.red.process.pid).cpuMs - before;
+      }
+    }
+    return runs.map(({ red, frames, cpuMs }) => ({
+      micros: (1000 * cpuMs) / frames,
+      sound: red.inbox('errors').all.length === 0 && red.inbox('results').all.every(({ payload }) => payload.verdict === 'ok'),
+    }));
   } finally {
-    await red.stop();
+    await Promise.all(runs.map(({ red }) => red.stop()));
   }
 }
 
@@ -106,7 +119,7 @@ async function* judging(seconds) {
     const measured = `Node-RED ${cpu.toFixed(1)}% of a core, for ${(100 * share).toFixed(1)}% of the frames and ${judged} presses`;
     yield [`${SENSORS} sensors through convert, combine and an envelope, ${how}`, measured, '15%', cpu / share < 15 && judged > 0];
   }
-  const [few, many] = [await flatOut(SENSORS), await flatOut(10 * SENSORS)];
+  const [few, many] = await flatOut([SENSORS, 10 * SENSORS]);
   const ratio = many.micros / few.micros;
   const measured = `${many.micros.toFixed(2)} µs a frame: ${ratio.toFixed(2)} times that with ${SENSORS}`;
   yield [`${10 * SENSORS} sensors through the same nodes`, measured, 'the same, within 20%', ratio <= 1.2 && few.sound && many.sound];
