@@ -79,15 +79,6 @@ static ssize_t transfer(int fd, char kind, void *bytes, size_t count) {
   return error ? (errno = error, -1) : (ssize_t)count;
 }
 
-int open64(const char *path, int flags, ...) {
-  const char *directory = strncmp(path, "/dev/i2c-", 9) == 0 ? getenv("SINGLETACT_I2C_DIR") : NULL;
-  va_list rest;
-  va_start(rest, flags);
-  mode_t mode = va_arg(rest, mode_t);
-  va_end(rest);
-  return directory ? open_device(directory, path + 5) : REAL(open64)(path, flags, mode);
-}
-
 int ioctl(int fd, unsigned long request, ...) {
   va_list rest;
   va_start(rest, request);
@@ -103,10 +94,24 @@ int ioctl(int fd, unsigned long request, ...) {
   return 0;
 }
 
-ssize_t pread64(int fd, void *bytes, size_t count, off64_t offset) {
-  return is_device(fd) ? transfer(fd, 'r', bytes, count) : REAL(pread64)(fd, bytes, count, offset);
-}
+/* Which form of a call libuv uses, open or open64, depends on who built it. */
+#define FILE_CALLS(SUFFIX) \
+  int open##SUFFIX(const char *path, int flags, ...) { \
+    const char *directory = strncmp(path, "/dev/i2c-", 9) == 0 ? getenv("SINGLETACT_I2C_DIR") : NULL; \
+    va_list rest; \
+    va_start(rest, flags); \
+    mode_t mode = va_arg(rest, mode_t); \
+    va_end(rest); \
+    return directory ? open_device(directory, path + 5) : REAL(open##SUFFIX)(path, flags, mode); \
+  } \
+  ssize_t pread##SUFFIX(int fd, void *bytes, size_t count, off##SUFFIX##_t offset) { \
+    return is_device(fd) ? transfer(fd, 'r', bytes, count) : REAL(pread##SUFFIX)(fd, bytes, count, offset); \
+  } \
+  ssize_t pwrite##SUFFIX(int fd, const void *bytes, size_t count, off##SUFFIX##_t offset) { \
+    return is_device(fd) ? transfer(fd, 'w', (void *)bytes, count) : REAL(pwrite##SUFFIX)(fd, bytes, count, offset); \
+  }
 
-ssize_t pwrite64(int fd, const void *bytes, size_t count, off64_t offset) {
-  return is_device(fd) ? transfer(fd, 'w', (void *)bytes, count) : REAL(pwrite64)(fd, bytes, count, offset);
-}
+FILE_CALLS(64)
+#ifndef __USE_FILE_OFFSET64
+FILE_CALLS()
+#endif
