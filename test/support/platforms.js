@@ -1,6 +1,7 @@
 /** The pairs of Node and Node-RED that the package is tested on, and installing it on them as users do. */
-const { execFileSync } = require('node:child_process');
+const { execFileSync, spawnSync } = require('node:child_process');
 const fs = require('node:fs');
+const os = require('node:os');
 const path = require('node:path');
 const manifest = require('../../package.json');
 const { root } = require('./node-red');
@@ -38,41 +39,64 @@ function thisNode() {
   return { node: process.execPath, nodeRed: path.join(root, 'node_modules/node-red'), installed: install(pack().tarball) };
 }
 
-/** Node from its npm package, and Node-RED, kept in `.cache`. `more` are other packages to put beside them. */
-function fetchRuntime(node, nodeRed, ...more) {
-  const cache = path.join(root, `.cache/node${node}`);
-  const complete = path.join(cache, 'complete');
+/** A folder in `.cache`, which `fill` makes the first time. One that was left half made is made again. */
+function cached(name, fill) {
+  const folder = path.join(root, '.cache', name);
+  const complete = path.join(folder, 'complete');
   if (!fs.existsSync(complete)) {
-    fs.mkdirSync(cache, { recursive: true });
-    npm(['install', '--prefix', cache, '--no-audit', '--no-fund', `node@${node}`, `node-red@${nodeRed}`, ...more], cache);
+    fs.rmSync(folder, { recursive: true, force: true });
+    fill(folder);
     fs.writeFileSync(complete, '');
   }
-  return { node: path.join(cache, 'node_modules/node/bin/node'), nodeRed: path.join(cache, 'node_modules/node-red') };
+  return folder;
 }
 
+/** The `node_modules` folder that holds these packages. */
+function fetchPackages(name, ...packages) {
+  const folder = cached(name, (prefix) => npm(['install', '--prefix', prefix, '--no-audit', '--no-fund', ...packages], os.tmpdir()));
+  return path.join(folder, 'node_modules');
+}
+
+/** A Node, and the environment in which npm runs on it and compiles against its headers. */
+function nodeIn(bin, nodedir, env = {}) {
+  return { node: path.join(bin, 'node'), env: { PATH: bin + path.delimiter + process.env.PATH, npm_config_nodedir: nodedir, ...env } };
+}
+
+/** A third party's repackaging, for where conda-forge is no choice. `more` are other packages to put beside it. */
+function nodeFromNpm(version, ...more) {
+  const modules = fetchPackages(`npm-node${version}`, `node@${version}`, ...more);
+  return nodeIn(path.join(modules, '.bin'), path.join(modules, `node/node_modules/node-${process.platform}-${process.arch}`));
+}
+
+/** From conda-forge, if micromamba is installed. That build keeps libuv's headers apart from Node's. */
+function fetchNode(version) {
+  if (spawnSync('micromamba', ['--version']).error) return nodeFromNpm(version);
+  const prefix = cached(`conda-node${version}`, (folder) => {
+    execFileSync('micromamba', ['create', '-y', '-q', '-p', folder, '--override-channels', '-c', 'conda-forge', `nodejs=${version}`], { stdio: 'pipe' });
+  });
+  return nodeIn(path.join(prefix, 'bin'), prefix, { CPLUS_INCLUDE_PATH: path.join(prefix, 'include') });
+}
+
+const fetchNodeRed = (version) => path.join(fetchPackages(`node-red${version}`, `node-red@${version}`), 'node-red');
+
 /** Installs with that Node, so that `engines` are checked against it, and i2c-bus is compiled against its headers. */
-function withTarball(runtime) {
-  const modules = path.dirname(runtime.nodeRed);
-  const env = {
-    PATH: path.join(modules, '.bin') + path.delimiter + process.env.PATH,
-    npm_config_nodedir: path.join(modules, `node/node_modules/node-${process.platform}-${process.arch}`),
-  };
-  return { ...runtime, installed: install(pack().tarball, { env }) };
+function withTarball({ node, env }, nodeRed) {
+  return { node, nodeRed: fetchNodeRed(nodeRed), installed: install(pack().tarball, { env }) };
 }
 
 const [lowestNode, lowestNodeRed] = [manifest.engines.node, manifest['node-red'].version].map((range) => range.replace('>=', ''));
-const node26 = () => fetchRuntime('26', '5');
+const node26 = () => ({ node: fetchNode('26').node, nodeRed: fetchNodeRed('5') });
 
 /** The pairs on which whole suites run. */
 const PLATFORMS = [
   { name: `Node ${parseInt(process.versions.node)} and Node-RED 4.1`, prepare: once(thisNode) },
-  { name: 'Node 24 and Node-RED 5', prepare: once(() => withTarball(fetchRuntime('24', '5'))) },
+  { name: 'Node 24 and Node-RED 5', prepare: once(() => withTarball(fetchNode('24'), '5')) },
 ];
 
-/** The ends of what package.json admits. Newer npm does not run on the lowest Node, so that gets the npm of its day. */
+/** The ends of what package.json admits. The lowest Node is not on conda-forge, and needs the npm of its day. */
 const EXTREMES = [
-  { node: lowestNode, nodeRed: lowestNodeRed, prepare: once(() => withTarball(fetchRuntime(lowestNode, lowestNodeRed, 'npm@9'))) },
-  { node: '26', nodeRed: '5', prepare: once(() => withTarball(node26())) },
+  { node: lowestNode, nodeRed: lowestNodeRed, prepare: once(() => withTarball(nodeFromNpm(lowestNode, 'npm@9'), lowestNodeRed)) },
+  { node: '26', nodeRed: '5', prepare: once(() => withTarball(fetchNode('26'), '5')) },
 ];
 
 module.exports = { PLATFORMS, EXTREMES, node26, pack, install };
