@@ -5,7 +5,7 @@ const { openPage } = require('./browser');
 /** The Node-RED editor, worked with mouse and keyboard. With SCREENSHOTS set to a folder, `shoot` saves pictures there. */
 class Editor {
   static async open(red, name, options) {
-    const editor = Object.assign(new Editor(), await openPage(options), { name });
+    const editor = Object.assign(new Editor(), await openPage(options), { red, name });
     // Node-RED 5 then follows the browser's colour scheme.
     await editor.page.addInitScript(() => localStorage.setItem('view-dark-theme', 'auto'));
     await editor.page.goto(`${red.url}/`);
@@ -71,8 +71,9 @@ class Editor {
     return this.page.locator(`[id="${id}"]`);
   }
 
+  /** Node-RED answers the editor before it has made the new nodes, so this also waits until they run. */
   async deploy() {
-    await this.page.locator('#red-ui-header-button-deploy').click();
+    await Promise.all([this.red.starts.next(), this.page.locator('#red-ui-header-button-deploy').click()]);
     await this.page.locator('#red-ui-header-button-deploy.disabled').waitFor();
   }
 

@@ -21,6 +21,7 @@ async function startStation(flags = [], dir = scratch(), port = undefined) {
   const text = await output.until((all) => /Ctrl-C|Exit code/.test(all.join('')) && all.join(''));
   if (child.exitCode !== null) throw new Error(text);
   const printed = (label) => new RegExp(`^  ${label} +(.*)`, 'm').exec(text)[1];
+  const nextStart = () => output.next((line) => /Started (modified )?(flows|nodes)/.test(line));
   return {
     dir,
     home,
@@ -31,12 +32,14 @@ async function startStation(flags = [], dir = scratch(), port = undefined) {
     dashboard: printed('Dashboard'),
     sensor: printed('Sensor'),
     brokerPort: Number(new URL(printed('Broker')).port),
+    /** Resolves when the flows next run, which is later than Node-RED's answer to a deploy. */
+    nextStart,
     /** Deploys as the editor does, once `edit` has changed the nodes that it is given by id, or their list. */
     async deploy(type, edit) {
       const flows = await (await fetch(`${editor}/flows`)).json();
       edit(Object.fromEntries(flows.map((node) => [node.id, node])), flows);
       const headers = { 'content-type': 'application/json', 'node-red-deployment-type': type };
-      const started = output.next((line) => /Started (modified )?(flows|nodes)/.test(line));
+      const started = nextStart();
       const response = await fetch(`${editor}/flows`, { method: 'POST', headers, body: JSON.stringify(flows) });
       assert.ok(response.ok, await response.text());
       await started;

@@ -60,7 +60,7 @@ describe('the examples with a dashboard, under npm start', () => {
     await page.evaluate(() => RED.workspaces.show('four'));
     await page.locator('[id="four-combine"]').waitFor();
     await assertTidy('four sensors');
-    await page.locator('#red-ui-header-button-deploy').click();
+    await Promise.all([station.nextStart(), page.locator('#red-ui-header-button-deploy').click()]);
     await page.locator('#red-ui-header-button-deploy.disabled').waitFor();
     await editor.close();
   });

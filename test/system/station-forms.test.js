@@ -57,9 +57,7 @@ describe('the forms of singletact-results, -station and -mqtt', () => {
     await page.getByLabel('Broker URL').fill(`mqtt://127.0.0.1:${port}`);
     await editor.done();
     assert.deepEqual([await isValid(results), await isValid(mqtt)], [true, true]);
-    const started = red.starts.next();
     await editor.deploy();
-    await started;
     await red.send(await results.getAttribute('id'), messageOf(1));
     assert.equal((await client.inbox.find(({ topic }) => topic === '8/cycle')).payload.total, 1);
     assert.ok(fs.existsSync(path.join(red.userDir, 'singletact/station1.sqlite')));
