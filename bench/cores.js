@@ -16,7 +16,8 @@ function allowedCores() {
 async function separate(rig, red) {
   const [own, ...rest] = allowedCores();
   if (rest.length === 0) throw new Error('The benchmark needs two cores. With one, add --shared.');
-  const pin = (pid, cores) => execFileSync('taskset', ['--all-tasks', '--pid', '--cpu-list', cores.join(), String(pid)]);
+  const pin = (pid, cores) =>
+    execFileSync('taskset', ['--all-tasks', '--pid', '--cpu-list', cores.join(), String(pid)]);
   pin(red.process.pid, rest);
   pin(await rig.run(() => process.pid), [own]);
   await rig.run(function spin() {

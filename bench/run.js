@@ -8,7 +8,10 @@ const folder = path.join(__dirname, 'cases');
 const cases = Object.assign({}, ...fs.readdirSync(folder).map((file) => require(path.join(folder, file))));
 
 async function main() {
-  const { values, positionals } = parseArgs({ options: { seconds: { type: 'string', default: '30' }, shared: { type: 'boolean' } }, allowPositionals: true });
+  const { values, positionals } = parseArgs({
+    options: { seconds: { type: 'string', default: '30' }, shared: { type: 'boolean' } },
+    allowPositionals: true,
+  });
   const seconds = Number(values.seconds);
   if (!(seconds > 0 && seconds <= 300)) throw new Error('--seconds must be a number up to 300.');
   const unknown = positionals.find((name) => !Object.hasOwn(cases, name));

@@ -14,7 +14,12 @@ function range(from, count) {
 
 /** Real boards are not in step, so each starts at its own moment and runs a little fast or slow. */
 function boardsAt(addresses, rate = 140) {
-  return addresses.map((address, i) => ({ address, rate: rate * (1 + (((i * 7) % 11) - 5) / 5000), firstIndex: (64_000 + i * 997) % 65_536, load: 'press' }));
+  return addresses.map((address, i) => ({
+    address,
+    rate: rate * (1 + (((i * 7) % 11) - 5) / 5000),
+    firstIndex: (64_000 + i * 997) % 65_536,
+    load: 'press',
+  }));
 }
 
 function startCounting(tools) {
@@ -38,7 +43,10 @@ async function withStream({ transport = 'serial', addresses, rate, baseline, bri
   const rig = await startRig(transport, boardsAt(addresses, rate), { bridge, plugged: !simulated });
   const red = await NodeRed.start(host);
   try {
-    const flows = flow({ ...rig.bus, ...bus, ...(simulated && { simAddresses: addresses.join() }) }, { id: 'in', type: 'singletact-in', address: addresses.join(), mode: 'frame', d: Boolean(baseline), to: 'out' });
+    const flows = flow(
+      { ...rig.bus, ...bus, ...(simulated && { simAddresses: addresses.join() }) },
+      { id: 'in', type: 'singletact-in', address: addresses.join(), mode: 'frame', d: Boolean(baseline), to: 'out' },
+    );
     if (!process.argv.includes('--shared')) await separate(rig, red);
     await red.run(startCounting);
     await red.deploy(flows);
@@ -54,7 +62,11 @@ async function withStream({ transport = 'serial', addresses, rate, baseline, bri
 
 async function snapshot({ rig, red }) {
   const [worker] = red.workers;
-  return { ...(await rig.run(({ wire, monotonic }) => ({ reads: wire.reads, at: monotonic() }))), worker: worker && usageOf(worker), red: usageOf(red.process.pid) };
+  return {
+    ...(await rig.run(({ wire, monotonic }) => ({ reads: wire.reads, at: monotonic() }))),
+    worker: worker && usageOf(worker),
+    red: usageOf(red.process.pid),
+  };
 }
 
 /** Rates and costs while `during` runs. A share is of the frames that the board made, going by its index. */
@@ -78,9 +90,16 @@ async function observe(setup, during) {
 
 function stream(options, seconds) {
   return withStream(options, async (setup) => {
-    await setup.red.run((_tools, blockMs) => void (blockMs && setInterval(() => {
-      for (const end = performance.now() + blockMs; performance.now() < end;);
-    }, 1000)), options.blockMs);
+    await setup.red.run(
+      (_tools, blockMs) =>
+        void (
+          blockMs &&
+          setInterval(() => {
+            for (const end = performance.now() + blockMs; performance.now() < end;);
+          }, 1000)
+        ),
+      options.blockMs,
+    );
     return observe(setup, () => sleep(seconds * 1000));
   });
 }

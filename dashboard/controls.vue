@@ -3,7 +3,15 @@
     <form class="st-field" @submit.prevent="announce">
       <label class="st-label" for="st-part">Next part</label>
       <div class="st-row">
-        <input id="st-part" ref="part" v-model="part" placeholder="Scan or type its number" autocomplete="off" autocapitalize="off" spellcheck="false">
+        <input
+          id="st-part"
+          ref="part"
+          v-model="part"
+          placeholder="Scan or type its number"
+          autocomplete="off"
+          autocapitalize="off"
+          spellcheck="false"
+        />
         <button class="st-button st-main">Enter</button>
       </div>
     </form>
@@ -15,7 +23,10 @@
       </select>
     </div>
     <dl class="st-figures st-limits">
-      <div v-for="[name, value] in figures"><dt>{{ name }}</dt><dd>{{ value }}</dd></div>
+      <div v-for="[name, value] in figures">
+        <dt>{{ name }}</dt>
+        <dd>{{ value }}</dd>
+      </div>
     </dl>
     <div v-if="forgetting" class="st-row st-actions">
       <button class="st-button st-main" @click="command({ teach: false })">Forget the envelope</button>
@@ -47,7 +58,9 @@ export default {
     },
     // Blank for a recipe that is not in the list, or where the sensors differ.
     chosen() {
-      const index = this.choices.findIndex((name) => this.judging.every(({ recipe }) => recipe === (name ?? undefined)));
+      const index = this.choices.findIndex((name) =>
+        this.judging.every(({ recipe }) => recipe === (name ?? undefined)),
+      );
       return index < 0 || this.refused ? '' : index;
     },
     taring() {
@@ -63,13 +76,21 @@ export default {
       const limits = this.refused ? [] : this.judging.map(({ limits }) => limits);
       const each = (describe) => [...new Set(limits.map(describe))].join(' / ') || '–';
       const seconds = (ms) => (ms === undefined ? ms : ms / 1000);
-      const envelope = this.teaching ? `teaching ${this.teaching.done}/${this.teaching.presses}` : each((_, i) => (this.judging[i].taught ? 'taught' : 'none'));
+      const envelope = this.teaching
+        ? `teaching ${this.teaching.done}/${this.teaching.presses}`
+        : each((_, i) => (this.judging[i].taught ? 'taught' : 'none'));
       return [
         ['Peak', each(({ low, high }) => this.range(low, high, this.unit))],
         ['Trigger', each(({ trigger }) => `${trigger} ${this.unit}`)],
-        ['Duration', each(({ minDuration, maxDuration }) => this.range(seconds(minDuration), seconds(maxDuration), 's'))],
+        [
+          'Duration',
+          each(({ minDuration, maxDuration }) => this.range(seconds(minDuration), seconds(maxDuration), 's')),
+        ],
         ['Envelope', envelope],
-        ...(limits[0]?.windows ?? []).map(({ from, to, low, high }) => [`${from} – ${to} ms`, this.range(low, high, this.unit)]),
+        ...(limits[0]?.windows ?? []).map(({ from, to, low, high }) => [
+          `${from} – ${to} ms`,
+          this.range(low, high, this.unit),
+        ]),
       ];
     },
   },
@@ -93,7 +114,8 @@ export default {
     },
     // A scanner is a keyboard. Its text must not change the recipe, nor its Enter press the last button again.
     catchScan({ key, target, ctrlKey, metaKey, altKey }) {
-      if (/^\S$/u.test(key) && !ctrlKey && !metaKey && !altKey && !target.matches('input, textarea')) this.$refs.part.focus();
+      if (/^\S$/u.test(key) && !ctrlKey && !metaKey && !altKey && !target.matches('input, textarea'))
+        this.$refs.part.focus();
     },
     // The dashboard would keep a command until it has connected again, and another part may have come by then.
     lose() {
@@ -119,9 +141,24 @@ export default {
 </script>
 
 <style>
-.st-controls { justify-content: space-between; gap: 0.5em; border: 0; }
-.st-controls :is(.st-row, #st-recipe) { font-size: 1.1em; }
-.st-controls input, .st-actions button { flex: 1; }
-.st-card .st-controls:disabled :disabled { opacity: 1; }
-.st-controls .st-limits { display: grid; grid-template-columns: 1fr 1fr; column-gap: 1em; }
+.st-controls {
+  justify-content: space-between;
+  gap: 0.5em;
+  border: 0;
+}
+.st-controls :is(.st-row, #st-recipe) {
+  font-size: 1.1em;
+}
+.st-controls input,
+.st-actions button {
+  flex: 1;
+}
+.st-card .st-controls:disabled :disabled {
+  opacity: 1;
+}
+.st-controls .st-limits {
+  display: grid;
+  grid-template-columns: 1fr 1fr;
+  column-gap: 1em;
+}
 </style>

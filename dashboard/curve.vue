@@ -2,7 +2,9 @@
   <section class="st-panel st-curve">
     <div class="st-title">
       <h2>{{ $store.state.ui.groups[props.group].name }}</h2>
-      <span v-if="result" class="caption"><span class="st-tag" :class="result.verdict">{{ words[result.verdict] }}</span> {{ caption }}</span>
+      <span v-if="result" class="caption"
+        ><span class="st-tag" :class="result.verdict">{{ words[result.verdict] }}</span> {{ caption }}</span
+      >
     </div>
     <div v-if="!result?.curve" class="st-empty">{{ result ? 'This result has no curve' : 'No press to show yet' }}</div>
     <div v-else class="st-chart">
@@ -22,11 +24,28 @@
         </svg>
         <g v-for="{ name, value } in limits">
           <line class="limit" x2="100%" :y1="y(value) + '%'" :y2="y(value) + '%'" />
-          <text class="limit-label" x="100%" :y="y(value) + '%'" :dy="name === 'max' ? '-0.4em' : '1.15em'" text-anchor="end">{{ name }} {{ value }} {{ result.unit }}</text>
+          <text
+            class="limit-label"
+            x="100%"
+            :y="y(value) + '%'"
+            :dy="name === 'max' ? '-0.4em' : '1.15em'"
+            text-anchor="end"
+          >
+            {{ name }} {{ value }} {{ result.unit }}
+          </text>
         </g>
         <g v-if="mark" class="violation">
           <circle r="0.55em" :cx="x(mark.time) + '%'" :cy="y(mark.value) + '%'" />
-          <text class="violation-label" :x="x(mark.time) + '%'" :y="y(mark.value) + '%'" :dx="x(mark.time) > 50 ? '-1.1em' : '1.1em'" dy="-0.5em" :text-anchor="x(mark.time) > 50 ? 'end' : 'start'">{{ result.reason }}</text>
+          <text
+            class="violation-label"
+            :x="x(mark.time) + '%'"
+            :y="y(mark.value) + '%'"
+            :dx="x(mark.time) > 50 ? '-1.1em' : '1.1em'"
+            dy="-0.5em"
+            :text-anchor="x(mark.time) > 50 ? 'end' : 'start'"
+          >
+            {{ result.reason }}
+          </text>
         </g>
       </svg>
     </div>
@@ -45,19 +64,42 @@ export default {
     caption() {
       // Every board answers at 4, so only a lone sensor is read there.
       const { address, verdict, reason, part, start, peak, unit } = this.result;
-      return [address > 4 && `#${address}`, verdict === 'unknown' && reason, part, peak !== null && `${peak.toFixed(Math.abs(peak) < 1 ? 3 : Math.abs(peak) < 100 ? 2 : 1)} ${unit}`, new Date(start).toLocaleTimeString()].filter(Boolean).join(' · ');
+      return [
+        address > 4 && `#${address}`,
+        verdict === 'unknown' && reason,
+        part,
+        peak !== null && `${peak.toFixed(Math.abs(peak) < 1 ? 3 : Math.abs(peak) < 100 ? 2 : 1)} ${unit}`,
+        new Date(start).toLocaleTimeString(),
+      ]
+        .filter(Boolean)
+        .join(' · ');
     },
     limits() {
       const { low, high } = this.result.limits ?? {};
-      return [{ name: 'min', value: low }, { name: 'max', value: high }].filter(({ value }) => value !== undefined);
+      return [
+        { name: 'min', value: low },
+        { name: 'max', value: high },
+      ].filter(({ value }) => value !== undefined);
     },
     xTicks() {
       const { curve, envelope, limits } = this.result;
-      return this.ticks(Math.max(10, ...[...curve, ...(envelope ?? [])].map(({ time }) => time), ...(limits?.windows ?? []).map(({ from }) => from)));
+      return this.ticks(
+        Math.max(
+          10,
+          ...[...curve, ...(envelope ?? [])].map(({ time }) => time),
+          ...(limits?.windows ?? []).map(({ from }) => from),
+        ),
+      );
     },
     yTicks() {
       const { curve, envelope } = this.result;
-      return this.ticks(1.1 * Math.max(...[...curve, ...this.limits].map(({ value }) => value), ...(envelope ?? []).map(({ high }) => high)));
+      return this.ticks(
+        1.1 *
+          Math.max(
+            ...[...curve, ...this.limits].map(({ value }) => value),
+            ...(envelope ?? []).map(({ high }) => high),
+          ),
+      );
     },
     envelope() {
       const edge = (side) => this.result.envelope.map((point) => ({ time: point.time, value: point[side] }));
@@ -65,7 +107,10 @@ export default {
     },
     windows() {
       const top = this.yTicks.at(-1);
-      return (this.result.limits?.windows ?? []).map(({ from, to, low, high }) => `M${this.x(from)} ${this.y(low ?? 0)}H${this.x(to)}V${this.y(high ?? top)}H${this.x(from)}Z`);
+      return (this.result.limits?.windows ?? []).map(
+        ({ from, to, low, high }) =>
+          `M${this.x(from)} ${this.y(low ?? 0)}H${this.x(to)}V${this.y(high ?? top)}H${this.x(from)}Z`,
+      );
     },
     mark() {
       const { verdict, reason, violation, curve, peakAt, start, peak } = this.result;
@@ -98,11 +143,31 @@ export default {
 </script>
 
 <style>
-.st-curve .st-tag { margin-right: 0.3em; }
-.st-curve .caption { min-width: 0; overflow-wrap: anywhere; }
-.st-curve .st-empty { min-height: 14.2em; }
-.st-curve .st-chart .envelope { fill: #a7b4c530; stroke: #a7b4c570; }
-.st-curve .st-chart .window { fill: #f5b83d18; stroke: var(--amber); }
-.st-curve .violation circle { fill: none; stroke: var(--nok-text); stroke-width: 0.18em; }
-.st-curve .violation text { fill: var(--nok-text); font-weight: 700; }
+.st-curve .st-tag {
+  margin-right: 0.3em;
+}
+.st-curve .caption {
+  min-width: 0;
+  overflow-wrap: anywhere;
+}
+.st-curve .st-empty {
+  min-height: 14.2em;
+}
+.st-curve .st-chart .envelope {
+  fill: #a7b4c530;
+  stroke: #a7b4c570;
+}
+.st-curve .st-chart .window {
+  fill: #f5b83d18;
+  stroke: var(--amber);
+}
+.st-curve .violation circle {
+  fill: none;
+  stroke: var(--nok-text);
+  stroke-width: 0.18em;
+}
+.st-curve .violation text {
+  fill: var(--nok-text);
+  font-weight: 700;
+}
 </style>

@@ -1,7 +1,9 @@
 <template>
   <form class="st-panel st-filter" @submit.prevent="search">
-    <label class="st-field time"><span class="st-label">From</span><input v-model="from" type="datetime-local"></label>
-    <label class="st-field time"><span class="st-label">To</span><input v-model="to" type="datetime-local"></label>
+    <label class="st-field time"
+      ><span class="st-label">From</span><input v-model="from" type="datetime-local"
+    /></label>
+    <label class="st-field time"><span class="st-label">To</span><input v-model="to" type="datetime-local" /></label>
     <div class="st-field">
       <label class="st-label" for="st-verdict">Verdict</label>
       <select id="st-verdict" v-model="verdict" @change="search">
@@ -11,9 +13,17 @@
         <option value="unknown">CHECK</option>
       </select>
     </div>
-    <label class="st-field"><span class="st-label">Part</span><input v-model="part" placeholder="All" autocapitalize="off"></label>
-    <label class="st-field"><span class="st-label">Recipe</span><input v-model="recipe" placeholder="All" list="st-recipes" autocapitalize="off"></label>
-    <label v-if="topics.length > 1" class="st-field"><span class="st-label">Sensor</span><input v-model="topic" placeholder="All" list="st-topics" autocapitalize="off"></label>
+    <label class="st-field"
+      ><span class="st-label">Part</span><input v-model="part" placeholder="All" autocapitalize="off"
+    /></label>
+    <label class="st-field"
+      ><span class="st-label">Recipe</span
+      ><input v-model="recipe" placeholder="All" list="st-recipes" autocapitalize="off"
+    /></label>
+    <label v-if="topics.length > 1" class="st-field"
+      ><span class="st-label">Sensor</span
+      ><input v-model="topic" placeholder="All" list="st-topics" autocapitalize="off"
+    /></label>
     <div class="st-row">
       <button class="st-button st-main">Search</button>
       <button class="st-button" type="button" @click="download">Download CSV</button>
@@ -68,8 +78,18 @@ export default {
 </script>
 
 <style>
-.st-filter { flex-flow: row wrap; align-items: end; }
-.st-filter .st-field { flex: 1 1 6em; }
-.st-filter .time { flex: 1 1 13.5em; }
-.st-filter .st-row, .st-filter button { flex: 1 1 auto; }
+.st-filter {
+  flex-flow: row wrap;
+  align-items: end;
+}
+.st-filter .st-field {
+  flex: 1 1 6em;
+}
+.st-filter .time {
+  flex: 1 1 13.5em;
+}
+.st-filter .st-row,
+.st-filter button {
+  flex: 1 1 auto;
+}
 </style>

@@ -12,9 +12,17 @@
         <g v-for="{ topic, x, y } in members" class="member" :data-topic="topic" :transform="at(x, y)">
           <circle r="15" />
           <text class="name" y="-4">{{ topic.replace(/^singletact\/(?=\d+$)/, 'Sensor ') }}</text>
-          <text y="4.5">{{ frame ? `${frame.values[topic]?.toFixed(2).replace('-0.00', '0.00')} ${frame.unit}` : '–' }}</text>
+          <text y="4.5">
+            {{ frame ? `${frame.values[topic]?.toFixed(2).replace('-0.00', '0.00')} ${frame.unit}` : '–' }}
+          </text>
         </g>
-        <circle v-for="({ x, y }, i) in trail" class="trail" r="1.2" :opacity="(0.5 * (i + 1)) / trail.length" :transform="at(x, y)" />
+        <circle
+          v-for="({ x, y }, i) in trail"
+          class="trail"
+          r="1.2"
+          :opacity="(0.5 * (i + 1)) / trail.length"
+          :transform="at(x, y)"
+        />
         <g v-if="loaded" class="centre" :transform="at(frame.x, frame.y)">
           <circle r="3" />
           <path d="M-7 0H7M0 -7V7" />
@@ -22,7 +30,10 @@
       </svg>
     </div>
     <dl class="st-figures">
-      <div v-for="axis in ['x', 'y']" :class="axis"><dt>{{ axis }}</dt><dd>{{ loaded ? `${frame[axis].toFixed(1)} mm` : '–' }}</dd></div>
+      <div v-for="axis in ['x', 'y']" :class="axis">
+        <dt>{{ axis }}</dt>
+        <dd>{{ loaded ? `${frame[axis].toFixed(1)} mm` : '–' }}</dd>
+      </div>
     </dl>
   </section>
 </template>
@@ -63,15 +74,54 @@ export default {
 </script>
 
 <style>
-.st-centre h2 { flex: 1; }
-.st-centre .drawing { position: relative; flex: 1; min-height: 18em; }
-.st-centre svg { position: absolute; width: 100%; height: 100%; }
-.st-centre .plate { fill: var(--raised); stroke: var(--line); stroke-width: 0.5; }
-.st-centre .axes { stroke: var(--line); stroke-width: 0.4; }
-.st-centre .member circle { fill: #10161d; stroke: var(--dim); stroke-width: 0.5; }
-.st-centre text { fill: var(--text); font-size: 7px; font-weight: 700; text-anchor: middle; }
-.st-centre .name { fill: var(--dim); font-size: 4.6px; font-weight: 400; }
-.st-centre .trail { fill: var(--blue); }
-.st-centre .centre { fill: var(--blue); stroke: var(--blue); stroke-width: 0.7; }
-.st-centre .st-figures > div { flex: 1; text-align: center; }
+.st-centre h2 {
+  flex: 1;
+}
+.st-centre .drawing {
+  position: relative;
+  flex: 1;
+  min-height: 18em;
+}
+.st-centre svg {
+  position: absolute;
+  width: 100%;
+  height: 100%;
+}
+.st-centre .plate {
+  fill: var(--raised);
+  stroke: var(--line);
+  stroke-width: 0.5;
+}
+.st-centre .axes {
+  stroke: var(--line);
+  stroke-width: 0.4;
+}
+.st-centre .member circle {
+  fill: #10161d;
+  stroke: var(--dim);
+  stroke-width: 0.5;
+}
+.st-centre text {
+  fill: var(--text);
+  font-size: 7px;
+  font-weight: 700;
+  text-anchor: middle;
+}
+.st-centre .name {
+  fill: var(--dim);
+  font-size: 4.6px;
+  font-weight: 400;
+}
+.st-centre .trail {
+  fill: var(--blue);
+}
+.st-centre .centre {
+  fill: var(--blue);
+  stroke: var(--blue);
+  stroke-width: 0.7;
+}
+.st-centre .st-figures > div {
+  flex: 1;
+  text-align: center;
+}
 </style>

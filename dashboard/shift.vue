@@ -10,7 +10,9 @@
       <button class="st-button" @click="asking = true">New shift</button>
     </div>
     <div class="st-counts">
-      <div v-for="(word, verdict) in words" :class="[verdict, { none: !counts?.[verdict] }]"><b>{{ counts?.[verdict] ?? '–' }}</b>{{ word }}</div>
+      <div v-for="(word, verdict) in words" :class="[verdict, { none: !counts?.[verdict] }]">
+        <b>{{ counts?.[verdict] ?? '–' }}</b>{{ word }}
+      </div>
     </div>
     <ol class="st-recent" aria-label="Latest results">
       <li v-for="result in results.slice(0, counted)">
@@ -27,7 +29,13 @@
 <script>
 export default {
   data() {
-    return { counts: undefined, results: [], asking: false, rows: 12, words: { ok: 'OK', nok: 'NOK', unknown: 'CHECK' } };
+    return {
+      counts: undefined,
+      results: [],
+      asking: false,
+      rows: 12,
+      words: { ok: 'OK', nok: 'NOK', unknown: 'CHECK' },
+    };
   },
   computed: {
     counted() {
@@ -61,14 +69,53 @@ export default {
 </script>
 
 <style>
-.st-shift h2 { flex: 1; }
-.st-counts { display: grid; grid-template-columns: repeat(3, 1fr); color: var(--dim); text-align: center; }
-.st-counts b { display: block; color: var(--text); font-size: 2.6em; line-height: 1.05; }
-.st-counts .nok:not(.none) b { color: var(--nok-text); }
-.st-counts .unknown:not(.none) b { color: var(--amber); }
+.st-shift h2 {
+  flex: 1;
+}
+.st-counts {
+  display: grid;
+  grid-template-columns: repeat(3, 1fr);
+  color: var(--dim);
+  text-align: center;
+}
+.st-counts b {
+  display: block;
+  color: var(--text);
+  font-size: 2.6em;
+  line-height: 1.05;
+}
+.st-counts .nok:not(.none) b {
+  color: var(--nok-text);
+}
+.st-counts .unknown:not(.none) b {
+  color: var(--amber);
+}
 /* Rows that do not fit wrap out of sight whole. */
-.st-recent { flex: 1 1 0; display: flex; flex-flow: column wrap; min-height: 10em; padding: 0; overflow: hidden; }
-.st-recent li { display: flex; align-items: center; gap: 0.6em; width: 100%; min-height: 1.95em; border-top: 1px solid var(--raised); white-space: nowrap; }
-.st-recent .address { min-width: 1.7em; }
-.st-recent .part { flex: 1; min-width: 0; line-height: 1.1; white-space: normal; overflow-wrap: anywhere; }
+.st-recent {
+  flex: 1 1 0;
+  display: flex;
+  flex-flow: column wrap;
+  min-height: 10em;
+  padding: 0;
+  overflow: hidden;
+}
+.st-recent li {
+  display: flex;
+  align-items: center;
+  gap: 0.6em;
+  width: 100%;
+  min-height: 1.95em;
+  border-top: 1px solid var(--raised);
+  white-space: nowrap;
+}
+.st-recent .address {
+  min-width: 1.7em;
+}
+.st-recent .part {
+  flex: 1;
+  min-width: 0;
+  line-height: 1.1;
+  white-space: normal;
+  overflow-wrap: anywhere;
+}
 </style>

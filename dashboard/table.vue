@@ -1,7 +1,12 @@
 <template>
   <section class="st-panel st-results">
     <div class="st-row">
-      <h2>Results <template v-if="rows.length > 0">{{ 100 * pages.length + 1 }} – {{ 100 * pages.length + rows.length }}</template></h2>
+      <h2>
+        Results
+        <template v-if="rows.length > 0"
+          >{{ 100 * pages.length + 1 }} – {{ 100 * pages.length + rows.length }}</template
+        >
+      </h2>
       <button class="st-button" :disabled="pages.length === 0" @click="turn(pages.slice(0, -1))">Newer</button>
       <button class="st-button" :disabled="rows.length < 100" @click="turn([...pages, rows.at(-1).id])">Older</button>
     </div>
@@ -9,13 +14,33 @@
     <div v-else ref="scroller" class="scroller">
       <table class="st-table">
         <thead>
-          <tr><th>Time</th><th v-if="several">Sensor</th><th>Verdict</th><th class="number">Peak</th><th>Part</th><th class="wide">Recipe</th><th class="wide">Reason</th></tr>
+          <tr>
+            <th>Time</th>
+            <th v-if="several">Sensor</th>
+            <th>Verdict</th>
+            <th class="number">Peak</th>
+            <th>Part</th>
+            <th class="wide">Recipe</th>
+            <th class="wide">Reason</th>
+          </tr>
         </thead>
         <tbody>
-          <tr v-for="row in rows" :key="row.id" :class="{ selected: row.id === selected }" tabindex="0" @click="pick(row)" @keydown.enter="pick(row)">
-            <td><span class="st-dim date">{{ new Date(row.start).toLocaleDateString() }}</span> {{ new Date(row.start).toLocaleTimeString() }}</td>
+          <tr
+            v-for="row in rows"
+            :key="row.id"
+            :class="{ selected: row.id === selected }"
+            tabindex="0"
+            @click="pick(row)"
+            @keydown.enter="pick(row)"
+          >
+            <td>
+              <span class="st-dim date">{{ new Date(row.start).toLocaleDateString() }}</span>
+              {{ new Date(row.start).toLocaleTimeString() }}
+            </td>
             <td v-if="several">{{ row.address ?? row.topic }}</td>
-            <td><span class="st-tag" :class="row.verdict">{{ words[row.verdict] }}</span></td>
+            <td>
+              <span class="st-tag" :class="row.verdict">{{ words[row.verdict] }}</span>
+            </td>
             <td class="number">{{ row.peak === null ? '' : `${force(row.peak)} ${row.unit}` }}</td>
             <td class="text">{{ row.part }}</td>
             <td class="text wide">{{ row.recipe }}</td>
@@ -43,7 +68,12 @@ export default {
     },
     // `pages` holds the last id of each page that was turned.
     turn(pages) {
-      this.send({ action: 'find', payload: { ...this.filter, limit: 100, before: pages.at(-1) }, filter: this.filter, pages });
+      this.send({
+        action: 'find',
+        payload: { ...this.filter, limit: 100, before: pages.at(-1) },
+        filter: this.filter,
+        pages,
+      });
     },
     select({ id }) {
       this.selected = id;
@@ -66,17 +96,40 @@ export default {
 </script>
 
 <style>
-.st-results { container-type: inline-size; }
-.st-results h2 { flex: 1; }
-.st-results .scroller { flex: 1 1 0; min-height: 17em; overflow: auto; }
-.st-results tbody tr { cursor: pointer; }
-.st-results tbody tr:hover { background: #ffffff0d; }
-.st-results tbody tr.selected { background: #1d3f66; }
+.st-results {
+  container-type: inline-size;
+}
+.st-results h2 {
+  flex: 1;
+}
+.st-results .scroller {
+  flex: 1 1 0;
+  min-height: 17em;
+  overflow: auto;
+}
+.st-results tbody tr {
+  cursor: pointer;
+}
+.st-results tbody tr:hover {
+  background: #ffffff0d;
+}
+.st-results tbody tr.selected {
+  background: #1d3f66;
+}
 /* The curve of an earlier search belongs to none of this one's results. */
-.st-page:has(.st-results .st-empty) .st-curve :is(.caption, .st-chart) { visibility: hidden; }
+.st-page:has(.st-results .st-empty) .st-curve :is(.caption, .st-chart) {
+  visibility: hidden;
+}
 @container (max-width: 34em) {
-  .st-results .wide { display: none; }
-  .st-results .date { display: block; font-size: 0.8em; }
-  .st-results :is(td, th) { padding-inline: 0.3em; }
+  .st-results .wide {
+    display: none;
+  }
+  .st-results .date {
+    display: block;
+    font-size: 0.8em;
+  }
+  .st-results :is(td, th) {
+    padding-inline: 0.3em;
+  }
 }
 </style>

@@ -2,16 +2,27 @@
   <section class="st-panel st-trend">
     <div class="st-title">
       <h2>Trend of the peaks</h2>
-      <span v-if="stats" class="st-dim">All that match: {{ stats.ok }} OK · {{ stats.nok }} NOK · {{ stats.unknown }} CHECK</span>
+      <span v-if="stats" class="st-dim"
+        >All that match: {{ stats.ok }} OK · {{ stats.nok }} NOK · {{ stats.unknown }} CHECK</span
+      >
     </div>
     <dl v-if="stats" class="st-figures">
-      <div class="cpk"><dt>Cpk</dt><dd>{{ stats.cpk?.toFixed(2) ?? '–' }}</dd></div>
-      <div><dt>Ppk</dt><dd>{{ stats.ppk?.toFixed(2) ?? '–' }}</dd></div>
+      <div class="cpk">
+        <dt>Cpk</dt>
+        <dd>{{ stats.cpk?.toFixed(2) ?? '–' }}</dd>
+      </div>
+      <div>
+        <dt>Ppk</dt>
+        <dd>{{ stats.ppk?.toFixed(2) ?? '–' }}</dd>
+      </div>
       <div v-for="(name, field) in { mean: 'Mean', sd: 'Std. dev.', min: 'Lowest', max: 'Highest' }">
-        <dt>{{ name }}</dt><dd>{{ stats[field] === null ? '–' : `${Number(stats[field].toPrecision(3))} ${stats.unit}` }}</dd>
+        <dt>{{ name }}</dt>
+        <dd>{{ stats[field] === null ? '–' : `${Number(stats[field].toPrecision(3))} ${stats.unit}` }}</dd>
       </div>
     </dl>
-    <p v-if="stats?.note" class="st-dim">No Cpk: {{ stats.note }}.<template v-if="stats.note === 'the limits differ'"> Search for one recipe.</template></p>
+    <p v-if="stats?.note" class="st-dim">
+      No Cpk: {{ stats.note }}.<template v-if="stats.note === 'the limits differ'"> Search for one recipe.</template>
+    </p>
     <div v-if="rows.length === 0" class="st-empty">No peaks to show</div>
     <div v-else class="st-chart">
       <svg>
@@ -25,7 +36,13 @@
           <path v-for="side in ['low', 'high']" class="limit" :d="limit(side)" />
           <path class="trace" :d="'M' + rows.map(({ peak }, i) => `${x(i + 0.5)} ${y(peak)}`).join('L')" />
         </svg>
-        <circle v-for="({ peak, verdict }, i) in rows" :class="verdict" :r="verdict === 'ok' ? '0.17em' : '0.27em'" :cx="x(i + 0.5) + '%'" :cy="y(peak) + '%'" />
+        <circle
+          v-for="({ peak, verdict }, i) in rows"
+          :class="verdict"
+          :r="verdict === 'ok' ? '0.17em' : '0.27em'"
+          :cx="x(i + 0.5) + '%'"
+          :cy="y(peak) + '%'"
+        />
       </svg>
     </div>
   </section>
@@ -43,7 +60,9 @@ export default {
       const decade = 10 ** Math.floor(Math.log10(span / 4));
       const step = decade * [1, 2, 5, 10].find((factor) => 4 * decade * factor >= span);
       const first = Math.ceil(Math.min(...values) / step) - 1;
-      return Array.from({ length: Math.floor(Math.max(...values) / step) + 2 - first }, (_, i) => Number(((first + i) * step).toPrecision(6)));
+      return Array.from({ length: Math.floor(Math.max(...values) / step) + 2 - first }, (_, i) =>
+        Number(((first + i) * step).toPrecision(6)),
+      );
     },
   },
   methods: {
@@ -56,10 +75,21 @@ export default {
     // Each result has the limits that it was judged by.
     limit(side) {
       const levels = this.rows.map(({ limits }) => limits?.[side]);
-      return levels.map((level, i) => (level === undefined ? '' : `${levels[i - 1] === level ? 'L' : 'M'}${this.x(i)} ${this.y(level)}H${this.x(i + 1)}`)).join('');
+      return levels
+        .map((level, i) =>
+          level === undefined
+            ? ''
+            : `${levels[i - 1] === level ? 'L' : 'M'}${this.x(i)} ${this.y(level)}H${this.x(i + 1)}`,
+        )
+        .join('');
     },
     timeOf({ start }) {
-      return new Date(start).toLocaleString(undefined, { month: 'short', day: 'numeric', hour: '2-digit', minute: '2-digit' });
+      return new Date(start).toLocaleString(undefined, {
+        month: 'short',
+        day: 'numeric',
+        hour: '2-digit',
+        minute: '2-digit',
+      });
     },
   },
   mounted() {
@@ -72,9 +102,20 @@ export default {
 </script>
 
 <style>
-.st-trend .st-chart { min-height: 9em; }
-.st-trend .st-chart .trace { stroke-width: 1px; opacity: 0.6; }
-.st-trend circle { fill: var(--blue); }
-.st-trend circle.nok { fill: var(--nok-text); }
-.st-trend circle.unknown { fill: var(--amber); }
+.st-trend .st-chart {
+  min-height: 9em;
+}
+.st-trend .st-chart .trace {
+  stroke-width: 1px;
+  opacity: 0.6;
+}
+.st-trend circle {
+  fill: var(--blue);
+}
+.st-trend circle.nok {
+  fill: var(--nok-text);
+}
+.st-trend circle.unknown {
+  fill: var(--amber);
+}
 </style>

@@ -9,13 +9,25 @@
       <b>NOT READY</b>
       <p>{{ health.text }}</p>
     </div>
-    <div v-else-if="several" class="st-lamp all" :class="health.lamp"><b>{{ health.lamp === 'ok' ? 'ALL OK' : words[health.lamp] }}</b></div>
+    <div v-else-if="several" class="st-lamp all" :class="health.lamp">
+      <b>{{ health.lamp === 'ok' ? 'ALL OK' : words[health.lamp] }}</b>
+    </div>
     <div v-if="health?.ready" class="st-lamps" :class="{ several }">
-      <div v-for="({ topic, lamp, result, part }, i) in health.lamps" :key="i" class="st-lamp" :class="lamp" :data-topic="topic">
+      <div
+        v-for="({ topic, lamp, result, part }, i) in health.lamps"
+        :key="i"
+        class="st-lamp"
+        :class="lamp"
+        :data-topic="topic"
+      >
         <h3 v-if="several">{{ nameOf(topic) }}</h3>
         <b>{{ words[lamp] }}</b>
-        <p v-if="result"><strong v-if="result.peak !== null">{{ force(result.peak) }} {{ result.unit }}</strong> {{ result.reason }}</p>
-        <p v-else-if="part !== undefined">Next part: <strong>{{ part }}</strong></p>
+        <p v-if="result">
+          <strong v-if="result.peak !== null">{{ force(result.peak) }} {{ result.unit }}</strong> {{ result.reason }}
+        </p>
+        <p v-else-if="part !== undefined">
+          Next part: <strong>{{ part }}</strong>
+        </p>
         <p v-else-if="lamp === 'waiting' && !several">for the next press</p>
         <small v-if="result">{{ detailsOf(result) }}</small>
       </div>
@@ -27,7 +39,11 @@
 <script>
 export default {
   data() {
-    return { health: undefined, silent: false, words: { ok: 'OK', nok: 'NOK', unknown: 'CHECK', pressing: 'PRESSING', waiting: 'READY' } };
+    return {
+      health: undefined,
+      silent: false,
+      words: { ok: 'OK', nok: 'NOK', unknown: 'CHECK', pressing: 'PRESSING', waiting: 'READY' },
+    };
   },
   computed: {
     several() {
@@ -92,32 +108,122 @@ export default {
 </script>
 
 <style>
-.st-verdict { flex: 1; display: flex; flex-direction: column; gap: 0.4em; container-type: inline-size; }
-.st-lamps { flex: 1 1 auto; display: grid; gap: 0.4em; }
-.st-lamp { flex: 1; display: flex; flex-direction: column; align-items: center; justify-content: center; gap: 0.3em; min-width: 0; padding: 0.6em 1em; border-radius: 0.5em; background: var(--raised); text-align: center; overflow-wrap: anywhere; }
-.st-lamp b { font-size: min(13cqw, 6.5em); line-height: 1; }
-.st-lamp:is(.ok, .nok, .unknown) b { font-size: min(22cqw, 11em); }
-.st-lamp p { font-size: clamp(1.2em, 4cqw, 2.3em); }
-.st-lamp small { font-size: clamp(1em, 2.6cqw, 1.5em); }
-.st-lamp:only-child { min-height: 15em; }
-.st-lamp.ok { background: var(--ok); }
-.st-lamp.nok { background: var(--nok); }
-.st-lamp.unknown { background: var(--amber); color: #000; }
-.st-lamp.pressing { background: #1d3f66; }
-.st-lamp.alarm { gap: 0.8em; padding: 1em 1.5em; border: 0.4em solid var(--nok); background: #2d1417; }
-.st-lamp.alarm b { color: var(--nok-text); font-size: min(9cqw, 5em); }
-.st-lamp.alarm p { max-width: 36em; font-size: clamp(1em, 2.6cqw, 1.5em); }
-.st-lamps.several { flex: 1.3 1 auto; display: flex; flex-wrap: wrap; }
-.st-lamps.several .st-lamp { flex: 1 1 7.4em; min-height: 8.4em; padding: 0.4em; }
-.st-lamps.several .st-lamp b { font-size: 1.25em; }
-.st-lamps.several .st-lamp:is(.ok, .nok, .unknown) b { font-size: clamp(1.8em, 4cqw, 2.4em); }
-.st-lamp.all { flex: 1 1 auto; }
-.st-verdict .st-lamp.all b { font-size: min(12cqw, 5em); }
-.st-lamps.several :is(h3, p, small) { font-size: 1em; }
-.st-lamp h3::first-letter, .st-lamp.alarm p::first-letter { text-transform: uppercase; }
-.st-lamps.several strong { display: block; font-size: 1.25em; }
-@container (max-width: 30em) {
-  .st-lamps.several .st-lamp:first-child:nth-last-child(odd) { flex-basis: 100%; }
+.st-verdict {
+  flex: 1;
+  display: flex;
+  flex-direction: column;
+  gap: 0.4em;
+  container-type: inline-size;
 }
-.st-warning { display: flex; align-items: center; gap: 0.6em; padding: 0.45em 0.8em; border: 2px solid var(--amber); border-radius: 0.5em; background: #33290f; color: #ffdf9b; overflow-wrap: anywhere; }
+.st-lamps {
+  flex: 1 1 auto;
+  display: grid;
+  gap: 0.4em;
+}
+.st-lamp {
+  flex: 1;
+  display: flex;
+  flex-direction: column;
+  align-items: center;
+  justify-content: center;
+  gap: 0.3em;
+  min-width: 0;
+  padding: 0.6em 1em;
+  border-radius: 0.5em;
+  background: var(--raised);
+  text-align: center;
+  overflow-wrap: anywhere;
+}
+.st-lamp b {
+  font-size: min(13cqw, 6.5em);
+  line-height: 1;
+}
+.st-lamp:is(.ok, .nok, .unknown) b {
+  font-size: min(22cqw, 11em);
+}
+.st-lamp p {
+  font-size: clamp(1.2em, 4cqw, 2.3em);
+}
+.st-lamp small {
+  font-size: clamp(1em, 2.6cqw, 1.5em);
+}
+.st-lamp:only-child {
+  min-height: 15em;
+}
+.st-lamp.ok {
+  background: var(--ok);
+}
+.st-lamp.nok {
+  background: var(--nok);
+}
+.st-lamp.unknown {
+  background: var(--amber);
+  color: #000;
+}
+.st-lamp.pressing {
+  background: #1d3f66;
+}
+.st-lamp.alarm {
+  gap: 0.8em;
+  padding: 1em 1.5em;
+  border: 0.4em solid var(--nok);
+  background: #2d1417;
+}
+.st-lamp.alarm b {
+  color: var(--nok-text);
+  font-size: min(9cqw, 5em);
+}
+.st-lamp.alarm p {
+  max-width: 36em;
+  font-size: clamp(1em, 2.6cqw, 1.5em);
+}
+.st-lamps.several {
+  flex: 1.3 1 auto;
+  display: flex;
+  flex-wrap: wrap;
+}
+.st-lamps.several .st-lamp {
+  flex: 1 1 7.4em;
+  min-height: 8.4em;
+  padding: 0.4em;
+}
+.st-lamps.several .st-lamp b {
+  font-size: 1.25em;
+}
+.st-lamps.several .st-lamp:is(.ok, .nok, .unknown) b {
+  font-size: clamp(1.8em, 4cqw, 2.4em);
+}
+.st-lamp.all {
+  flex: 1 1 auto;
+}
+.st-verdict .st-lamp.all b {
+  font-size: min(12cqw, 5em);
+}
+.st-lamps.several :is(h3, p, small) {
+  font-size: 1em;
+}
+.st-lamp h3::first-letter,
+.st-lamp.alarm p::first-letter {
+  text-transform: uppercase;
+}
+.st-lamps.several strong {
+  display: block;
+  font-size: 1.25em;
+}
+@container (max-width: 30em) {
+  .st-lamps.several .st-lamp:first-child:nth-last-child(odd) {
+    flex-basis: 100%;
+  }
+}
+.st-warning {
+  display: flex;
+  align-items: center;
+  gap: 0.6em;
+  padding: 0.45em 0.8em;
+  border: 2px solid var(--amber);
+  border-radius: 0.5em;
+  background: #33290f;
+  color: #ffdf9b;
+  overflow-wrap: anywhere;
+}
 </style>

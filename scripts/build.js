@@ -10,7 +10,9 @@ const dist = path.join(root, 'dist');
 
 function buildRuntime() {
   const sources = ['src', 'nodes']
-    .flatMap((folder) => fs.readdirSync(path.join(root, folder), { recursive: true }).map((file) => path.join(root, folder, file)))
+    .flatMap((folder) =>
+      fs.readdirSync(path.join(root, folder), { recursive: true }).map((file) => path.join(root, folder, file)),
+    )
     .filter((file) => file.endsWith('.ts') && !/(^|[\\/])editor([\\/]|\.ts$)/.test(path.relative(root, file)));
   esbuild.buildSync({
     entryPoints: sources,
@@ -37,7 +39,11 @@ function buildEditor(type, runtime) {
     loader: { '.html': 'text' },
   });
   const page = [
-    ...outputFiles.map((file) => (file.path.endsWith('.css') ? `<style>\n${file.text}</style>` : `<script type="text/javascript">\n${file.text}</script>`)),
+    ...outputFiles.map((file) =>
+      file.path.endsWith('.css')
+        ? `<style>\n${file.text}</style>`
+        : `<script type="text/javascript">\n${file.text}</script>`,
+    ),
     `<script type="text/html" data-template-name="${type}">\n${fs.readFileSync(path.join(source, 'form.html'), 'utf8')}</script>`,
     `<script type="text/html" data-help-name="${type}">\n${fs.readFileSync(path.join(source, 'help.html'), 'utf8')}</script>`,
   ];
@@ -47,8 +53,22 @@ function buildEditor(type, runtime) {
 }
 
 function buildTypes() {
-  const options = ['--ignoreConfig', '--declaration', '--emitDeclarationOnly', '--noCheck', '--strict', '--module', 'node16', '--types', 'node'];
-  execFileSync(process.execPath, [require.resolve('typescript/bin/tsc'), 'src/index.ts', ...options, '--rootDir', '.', '--outDir', 'dist'], { cwd: root, stdio: 'inherit' });
+  const options = [
+    '--ignoreConfig',
+    '--declaration',
+    '--emitDeclarationOnly',
+    '--noCheck',
+    '--strict',
+    '--module',
+    'node16',
+    '--types',
+    'node',
+  ];
+  execFileSync(
+    process.execPath,
+    [require.resolve('typescript/bin/tsc'), 'src/index.ts', ...options, '--rootDir', '.', '--outDir', 'dist'],
+    { cwd: root, stdio: 'inherit' },
+  );
 }
 
 fs.rmSync(dist, { recursive: true, force: true });

@@ -38,7 +38,10 @@ async function startNodeRed(userDir, port) {
     flowFilePretty: true,
     fileWorkingDirectory: userDir,
     mqttReconnectTime: 2000,
-    contextStorage: { default: { module: 'memory' }, file: { module: 'localfilesystem', config: { flushInterval: 1 } } },
+    contextStorage: {
+      default: { module: 'memory' },
+      file: { module: 'localfilesystem', config: { flushInterval: 1 } },
+    },
     telemetry: { enabled: false, updateNotification: false },
     editorTheme: { tours: false },
   });
@@ -76,7 +79,8 @@ async function main() {
   await startNodeRed(userDir, port);
 
   let stopping;
-  for (const signal of ['SIGINT', 'SIGTERM']) process.on(signal, () => (stopping ??= RED.stop().then(() => process.exit(0))));
+  for (const signal of ['SIGINT', 'SIGTERM'])
+    process.on(signal, () => (stopping ??= RED.stop().then(() => process.exit(0))));
   if (notice) console.log(`\n${notice.replace(/^/gm, '  ')}`);
   console.log(`
   Dashboard  http://${LOOPBACK}:${port}/dashboard/station

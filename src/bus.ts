@@ -54,7 +54,10 @@ function createSensor(host: BusHost, address: number): Sensor {
     async suggestScaling(known, options = {}) {
       if (!isRecord(known)) throw input.refuse('The known load', known, 'an object with load and fsr, in newtons');
       const load = input.number('load', known.load, { above: 0 });
-      return host.run({ action: 'suggestScaling', address, load, fsr: input.number('fsr', known.fsr, { above: 0 }) }, options);
+      return host.run(
+        { action: 'suggestScaling', address, load, fsr: input.number('fsr', known.fsr, { above: 0 }) },
+        options,
+      );
     },
   };
 }

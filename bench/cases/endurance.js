@@ -15,13 +15,21 @@ async function holdings(red) {
   });
   const { workers } = red;
   const worker = usageOf(workers[0]);
-  return { ...inside, worker: worker.megabytes, handles: usageOf(red.process.pid).handles + worker.handles, processes: workers.length };
+  return {
+    ...inside,
+    worker: worker.megabytes,
+    handles: usageOf(red.process.pid).handles + worker.handles,
+    processes: workers.length,
+  };
 }
 
 function compare(title, before, after, extra = '') {
   const change = (name, digits) => `${before[name].toFixed(digits)} → ${after[name].toFixed(digits)}`;
   const measured = `heap ${change('heap', 1)} MB, acquisition ${change('worker', 0)} MB, handles ${change('handles', 0)}, processes ${change('processes', 0)}${extra}`;
-  const flat = ['heap', 'worker'].every((name) => after[name] - before[name] < FLAT_MEGABYTES) && after.handles <= before.handles && after.processes === 1;
+  const flat =
+    ['heap', 'worker'].every((name) => after[name] - before[name] < FLAT_MEGABYTES) &&
+    after.handles <= before.handles &&
+    after.processes === 1;
   return [title, measured, 'flat', flat];
 }
 
@@ -46,7 +54,11 @@ async function* soak() {
         halves.push({ ...(await holdings(red)), worker });
       }
     });
-    return compare(`${SOAK_MINUTES} minutes of three sensors, first half → second`, ...halves, `, ${Math.min(...shares).toFixed(2)}% of frames`);
+    return compare(
+      `${SOAK_MINUTES} minutes of three sensors, first half → second`,
+      ...halves,
+      `, ${Math.min(...shares).toFixed(2)}% of frames`,
+    );
   });
 }
 
@@ -54,7 +66,10 @@ async function* deploys() {
   yield withStream({ addresses: [4] }, async ({ red, flows }) => {
     const deploy = async (count) => {
       for (let i = 0; i < count; i++) {
-        await red.post(flows.map((node) => (node.id === 'in' ? { ...node, name: `deploy ${i}` } : node)), ['full', 'nodes', 'full', 'flows'][i % 4]);
+        await red.post(
+          flows.map((node) => (node.id === 'in' ? { ...node, name: `deploy ${i}` } : node)),
+          ['full', 'nodes', 'full', 'flows'][i % 4],
+        );
         await sleep((i * 37) % 300);
       }
       // Long enough for idle HTTP connections to close.

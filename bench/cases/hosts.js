@@ -5,7 +5,8 @@ const { stream } = require('../stream');
 
 const worst = ({ shares }) => Math.min(...shares);
 const percent = (result) => `${worst(result).toFixed(2)}%`;
-const reaches = (result, { addresses }, target) => result.shares.length === addresses.length && worst(result) >= target && result.exact;
+const reaches = (result, { addresses }, target) =>
+  result.shares.length === addresses.length && worst(result) >= target && result.exact;
 
 /** The target is that of three sensors on a bridge. The baseline all but stops there, too slow to have a share. */
 async function* newest(seconds) {
@@ -30,7 +31,12 @@ async function* coarse(seconds) {
     const ours = await stream(options, seconds);
     const baseline = link.bridge ? ` (baseline ${percent(await stream({ ...options, baseline: true }, seconds))})` : '';
     const measured = `${percent(ours)}${baseline}, ${ours.workerCpu.toFixed(1)}% of a core`;
-    yield [`Timers of 15.6 ms, one sensor on ${name}`, measured, '99%, 25%', reaches(ours, options, 99) && ours.workerCpu <= 25];
+    yield [
+      `Timers of 15.6 ms, one sensor on ${name}`,
+      measured,
+      '99%, 25%',
+      reaches(ours, options, 99) && ours.workerCpu <= 25,
+    ];
   }
 }
 

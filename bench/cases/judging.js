@@ -13,11 +13,27 @@ const TURNS = 20;
 
 /** Every sensor gets presses of 6 N. The settings are a new node's, but a gap does not hold up the teaching: the frames are counted instead. */
 function chain(count) {
-  const members = range(0, count).map((i) => ({ topic: `singletact/${8 + i}`, x: 10 * (i % 4), y: 10 * Math.floor(i / 4) }));
+  const members = range(0, count).map((i) => ({
+    topic: `singletact/${8 + i}`,
+    x: 10 * (i % 4),
+    y: 10 * Math.floor(i / 4),
+  }));
   return [
     { id: 'convert', type: 'singletact-convert', fsr: 10, maxTare: 100, autoZero: 15, to: 'sum' },
     { id: 'sum', type: 'singletact-combine', members, to: 'monitor' },
-    { id: 'monitor', type: 'singletact-monitor', mode: 'cycle', trigger: count, low: 5 * count, high: 7 * count, zeroTolerance: '30%', maxDuration: 10000, maxMissed: 100, curve: true, to: 'results' },
+    {
+      id: 'monitor',
+      type: 'singletact-monitor',
+      mode: 'cycle',
+      trigger: count,
+      low: 5 * count,
+      high: 7 * count,
+      zeroTolerance: '30%',
+      maxDuration: 10000,
+      maxMissed: 100,
+      curve: true,
+      to: 'results',
+    },
   ];
 }
 
@@ -45,7 +61,12 @@ async function live(mode, seconds) {
     await red.send('monitor', TEACH);
     const results = red.inbox('results');
     await results.find(byEnvelope);
-    const usage = async () => ({ frames: await red.run(framesSoFar), at: performance.now(), results: results.all.length, cpuMs: usageOf(red.process.pid).cpuMs });
+    const usage = async () => ({
+      frames: await red.run(framesSoFar),
+      at: performance.now(),
+      results: results.all.length,
+      cpuMs: usageOf(red.process.pid).cpuMs,
+    });
     const before = await usage();
     await sleep(1000 * Math.max(seconds, 2 * PRESS_SECONDS));
     const after = await usage();
@@ -65,14 +86,30 @@ async function feed(tools, root, count, rate, ticks) {
   const { faults } = tools.require(`${root}/dist/src/simulator/loads`);
   const convert = tools.RED.nodes.getNode('convert');
   const fed = (tools.fed ??= {});
-  const state = (fed[count] ??= { tick: 0, sensors: Array.from({ length: count }, (_, i) => ({ load: faults(i), index: 0, period: 1000 / (rate + ((i % 16) - 8) / 50), phase: (i * 2.9) % 7 })) });
+  const state = (fed[count] ??= {
+    tick: 0,
+    sensors: Array.from({ length: count }, (_, i) => ({
+      load: faults(i),
+      index: 0,
+      period: 1000 / (rate + ((i % 16) - 8) / 50),
+      phase: (i * 2.9) % 7,
+    })),
+  });
   let frames = 0;
   for (const end = state.tick + ticks; state.tick < end; state.tick++) {
     for (const [i, sensor] of state.sensors.entries()) {
       const payload = [];
       for (let time; (time = sensor.phase + sensor.index * sensor.period) < 100 * (state.tick + 1); sensor.index++) {
         const counts = Math.round(sensor.load((time / 1000) % 60, sensor.index));
-        payload.push({ address: 8 + (i % 100), index: sensor.index % 65_536, timestamp: 1.8e12 + time, raw: 255 + counts, counts, range: 'valid', missed: 0 });
+        payload.push({
+          address: 8 + (i % 100),
+          index: sensor.index % 65_536,
+          timestamp: 1.8e12 + time,
+          raw: 255 + counts,
+          counts,
+          range: 'valid',
+          missed: 0,
+        });
       }
       frames += payload.length;
       convert.receive({ topic: `singletact/${8 + i}`, payload });
@@ -106,7 +143,9 @@ async function flatOut(counts) {
     }
     return runs.map(({ red, frames, cpuMs }) => ({
       micros: (1000 * cpuMs) / frames,
-      sound: red.inbox('errors').all.length === 0 && red.inbox('results').all.every(({ payload }) => payload.verdict === 'ok'),
+      sound:
+        red.inbox('errors').all.length === 0 &&
+        red.inbox('results').all.every(({ payload }) => payload.verdict === 'ok'),
     }));
   } finally {
     await Promise.all(runs.map(({ red }) => red.stop()));
@@ -114,15 +153,28 @@ async function flatOut(counts) {
 }
 
 async function* judging(seconds) {
-  for (const [mode, how] of [['interval', 'the in node at its defaults'], ['frame', 'a message for each frame']]) {
+  for (const [mode, how] of [
+    ['interval', 'the in node at its defaults'],
+    ['frame', 'a message for each frame'],
+  ]) {
     const { cpu, share, judged } = await live(mode, Math.min(seconds, LONGEST_SECONDS));
     const measured = `Node-RED ${cpu.toFixed(1)}% of a core, for ${(100 * share).toFixed(1)}% of the frames and ${judged} presses`;
-    yield [`${SENSORS} sensors through convert, combine and an envelope, ${how}`, measured, '15%', cpu / share < 15 && judged > 0];
+    yield [
+      `${SENSORS} sensors through convert, combine and an envelope, ${how}`,
+      measured,
+      '15%',
+      cpu / share < 15 && judged > 0,
+    ];
   }
   const [few, many] = await flatOut([SENSORS, 10 * SENSORS]);
   const ratio = many.micros / few.micros;
   const measured = `${many.micros.toFixed(2)} µs a frame: ${ratio.toFixed(2)} times that with ${SENSORS}`;
-  yield [`${10 * SENSORS} sensors through the same nodes`, measured, 'the same, within 20%', ratio <= 1.2 && few.sound && many.sound];
+  yield [
+    `${10 * SENSORS} sensors through the same nodes`,
+    measured,
+    'the same, within 20%',
+    ratio <= 1.2 && few.sound && many.sound,
+  ];
 }
 
 module.exports = { judging };

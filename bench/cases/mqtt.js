@@ -20,7 +20,10 @@ async function* mqtt(seconds) {
     await client.inbox.next(isBatch);
     const from = client.inbox.all.length;
     await sleep(seconds * 1000);
-    yield ['MQTT traffic per sensor', `${(sum(client.inbox.all.slice(from), ({ bytes }) => bytes) / 3 / seconds / 1000).toFixed(1)} kB/s of topics and payloads`];
+    yield [
+      'MQTT traffic per sensor',
+      `${(sum(client.inbox.all.slice(from), ({ bytes }) => bytes) / 3 / seconds / 1000).toFixed(1)} kB/s of topics and payloads`,
+    ];
 
     await broker.stop();
     await sleep(OUTAGE_MS);
@@ -30,7 +33,10 @@ async function* mqtt(seconds) {
     const missed = sum(batches, (batch) => batch.missed);
     const unsent = batches.at(-1).total - first.total - missed - sum(batches, ({ frames }) => frames.length);
     const presses = client.inbox.all.filter(({ topic }) => topic === '8/cycle').map(({ payload }) => payload.total);
-    yield [`Broker down for ${OUTAGE_MS / 1000} s, per sensor`, `${missed} frames in missed, ${unsent} more shown by total; ${new Set(presses).size} of ${presses.at(-1)} results arrived`];
+    yield [
+      `Broker down for ${OUTAGE_MS / 1000} s, per sensor`,
+      `${missed} frames in missed, ${unsent} more shown by total; ${new Set(presses).size} of ${presses.at(-1)} results arrived`,
+    ];
   } finally {
     await red.stop();
     await client.close();

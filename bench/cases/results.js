@@ -20,16 +20,22 @@ const RESULTS = { id: 'results', type: 'singletact-results', station: 'station',
 const number = (value) => value.toLocaleString('en');
 const ms = (value) => `${value.toFixed(1)} ms`;
 const percentile = (values, share) => values.toSorted((a, b) => a - b)[Math.ceil(share * values.length) - 1];
-const bytesIn = (file) => sql(file, 'SELECT (page_count - freelist_count) * page_size AS bytes FROM pragma_page_count, pragma_freelist_count, pragma_page_size')[0].bytes;
+const bytesIn = (file) =>
+  sql(
+    file,
+    'SELECT (page_count - freelist_count) * page_size AS bytes FROM pragma_page_count, pragma_freelist_count, pragma_page_size',
+  )[0].bytes;
 
 /** A press of the simulated sensor, as a monitor judges it. */
 async function realResult(red) {
-  await red.deploy(flow(
-    { transport: 'simulator', simLoad: 'press' },
-    { id: 'in', type: 'singletact-in', mode: 'batch', to: 'convert' },
-    { id: 'convert', type: 'singletact-convert', fsr: 10, to: 'monitor' },
-    { id: 'monitor', type: 'singletact-monitor', mode: 'cycle', trigger: 1, low: 5, high: 7, curve: true, to: 'out' },
-  ));
+  await red.deploy(
+    flow(
+      { transport: 'simulator', simLoad: 'press' },
+      { id: 'in', type: 'singletact-in', mode: 'batch', to: 'convert' },
+      { id: 'convert', type: 'singletact-convert', fsr: 10, to: 'monitor' },
+      { id: 'monitor', type: 'singletact-monitor', mode: 'cycle', trigger: 1, low: 5, high: 7, curve: true, to: 'out' },
+    ),
+  );
   return (await red.inbox('out').find(({ payload }) => payload.verdict === 'ok')).payload;
 }
 
@@ -37,44 +43,72 @@ async function realResult(red) {
 function prepare(tools, template, firstStart) {
   let answered;
   tools.onMessage = (msg, id) => id !== 'statuses' && answered?.(msg);
-  tools.ask = (msg) => new Promise((resolve, reject) => {
-    const began = performance.now();
-    answered = ({ error, payload }) => (error || payload.stored === false ? reject(new Error(error?.message)) : resolve({ took: performance.now() - began, payload }));
-    tools.RED.nodes.getNode('results').receive(msg);
-  });
-  tools.store = (n, withCurve = true) => tools.ask({
-    topic: 'singletact/4',
-    payload: { ...template, start: firstStart + 1000 * n, part: `SN-${n}`, recipe: 'cap', peak: 5.8 + (n % 41) / 100, curve: withCurve ? template.curve : undefined },
-  });
+  tools.ask = (msg) =>
+    new Promise((resolve, reject) => {
+      const began = performance.now();
+      answered = ({ error, payload }) =>
+        error || payload.stored === false
+          ? reject(new Error(error?.message))
+          : resolve({ took: performance.now() - began, payload });
+      tools.RED.nodes.getNode('results').receive(msg);
+    });
+  tools.store = (n, withCurve = true) =>
+    tools.ask({
+      topic: 'singletact/4',
+      payload: {
+        ...template,
+        start: firstStart + 1000 * n,
+        part: `SN-${n}`,
+        recipe: 'cap',
+        peak: 5.8 + (n % 41) / 100,
+        curve: withCurve ? template.curve : undefined,
+      },
+    });
   tools.delay = tools.require('node:perf_hooks').monitorEventLoopDelay({ resolution: 1 });
 }
 
 function storeEach(red, first, count, withCurve) {
-  return red.run(async ({ store }, first, count, withCurve) => {
-    const times = [];
-    for (let n = first; n < first + count; n++) times.push((await store(n, withCurve)).took);
-    return times;
-  }, first, count, withCurve ?? true);
+  return red.run(
+    async ({ store }, first, count, withCurve) => {
+      const times = [];
+      for (let n = first; n < first + count; n++) times.push((await store(n, withCurve)).took);
+      return times;
+    },
+    first,
+    count,
+    withCurve ?? true,
+  );
 }
 
 /** The slowest answer. `expected` is how many results each must cover. */
 function slowest(red, action, payloads, expected) {
-  return red.run(async ({ ask }, action, payloads, expected) => {
-    let longest = 0;
-    for (const given of payloads) {
-      const { took, payload } = await ask({ action, payload: given });
-      const covered = action === 'find' ? payload.length : payload.ok + payload.nok;
-      if (covered !== expected) throw new Error(`${action} ${JSON.stringify(given)} covered ${covered} results, not ${expected}.`);
-      longest = Math.max(longest, took);
-    }
-    return longest;
-  }, action, payloads, expected);
+  return red.run(
+    async ({ ask }, action, payloads, expected) => {
+      let longest = 0;
+      for (const given of payloads) {
+        const { took, payload } = await ask({ action, payload: given });
+        const covered = action === 'find' ? payload.length : payload.ok + payload.nok;
+        if (covered !== expected)
+          throw new Error(`${action} ${JSON.stringify(given)} covered ${covered} results, not ${expected}.`);
+        longest = Math.max(longest, took);
+      }
+      return longest;
+    },
+    action,
+    payloads,
+    expected,
+  );
 }
 
 /** Copies the first result with SQL, since storing a million one by one takes too long. One in 50 is nok. */
 function growTo(file, size) {
   const numbers = `WITH RECURSIVE numbers(n) AS (SELECT max(id) + 1 FROM results UNION ALL SELECT n + 1 FROM numbers WHERE n < ${size})`;
-  const fields = { start: `${FIRST_START} + 1000 * n`, verdict: "iif(n % 50, 'ok', 'nok')", peak: '5.8 + (n % 41) / 100.0', part: "'SN-' || n" };
+  const fields = {
+    start: `${FIRST_START} + 1000 * n`,
+    verdict: "iif(n % 50, 'ok', 'nok')",
+    peak: '5.8 + (n % 41) / 100.0',
+    part: "'SN-' || n",
+  };
   const json = `json_set(result, ${Object.entries(fields).map(([name, value]) => `'$.${name}', ${value}`)})`;
   const statements = `PRAGMA journal_mode = OFF;
     ${numbers} INSERT INTO curves SELECT n, points, NULL FROM numbers, curves WHERE id = 1;
@@ -108,16 +142,32 @@ async function memoryOf(red) {
 
 async function* measure(red, size) {
   const spread = (count) => Array.from({ length: count }, (_, i) => Math.floor(10_000 + ((size - 10_000) * i) / count));
-  const day = (i) => ({ from: FIRST_START + 1000 * (size - 86_400 - 100 * i) + 1, to: FIRST_START + 1000 * (size - 100 * i) });
-  const pages = spread(25).flatMap((n) => [{ before: n }, { before: n, verdict: 'nok' }, { before: n, recipe: 'cap' }, { to: FIRST_START + 1000 * n }]);
+  const day = (i) => ({
+    from: FIRST_START + 1000 * (size - 86_400 - 100 * i) + 1,
+    to: FIRST_START + 1000 * (size - 100 * i),
+  });
+  const pages = spread(25).flatMap((n) => [
+    { before: n },
+    { before: n, verdict: 'nok' },
+    { before: n, recipe: 'cap' },
+    { to: FIRST_START + 1000 * n },
+  ]);
   const took = {};
   await slowest(red, 'find', [{ limit: 1 }], 1);
   const pause = await longestPause(red, async () => {
     took.store = percentile(await storeEach(red, size + 1, STORES), 0.99);
-    took.part = await slowest(red, 'find', spread(100).map((n) => ({ part: `SN-${n}` })), 1);
+    took.part = await slowest(
+      red,
+      'find',
+      spread(100).map((n) => ({ part: `SN-${n}` })),
+      1,
+    );
     took.page = await slowest(red, 'find', pages, 100);
     took.stats = await slowest(red, 'stats', [0, 1, 2, 3, 4].map(day), 86_400);
-    took.export = await red.run(async (tools, payload) => (tools.exported = await tools.ask({ action: 'export', payload })).took, day(0));
+    took.export = await red.run(
+      async (tools, payload) => (tools.exported = await tools.ask({ action: 'export', payload })).took,
+      day(0),
+    );
   });
   const csv = await red.run(writeOut);
   if (csv.rows !== 86_400) throw new Error(`The export has ${csv.rows} rows.`);
@@ -136,7 +186,16 @@ async function* drain(red, station, first) {
   const port = await freePort();
   const broker = await startBroker(port);
   const client = await subscribe(port);
-  const flows = (d) => [station, ...flow(undefined, RESULTS, { id: 'mqtt', type: 'singletact-mqtt', station: 'station', url: `mqtt://127.0.0.1:${port}`, d })];
+  const flows = (d) => [
+    station,
+    ...flow(undefined, RESULTS, {
+      id: 'mqtt',
+      type: 'singletact-mqtt',
+      station: 'station',
+      url: `mqtt://127.0.0.1:${port}`,
+      d,
+    }),
+  ];
   try {
     await red.deploy(flows(false));
     await slowest(red, 'find', [{ limit: 1 }], 1);
@@ -148,11 +207,18 @@ async function* drain(red, station, first) {
     const pause = await longestPause(red, async () => {
       const isLast = ({ payload }) => payload.part === `SN-${first + BACKLOG - 1}`;
       while (!isLast(client.inbox.all.at(-1))) await client.inbox.next();
-      totals.push(...client.inbox.all.filter(({ topic }) => topic.endsWith('/cycle')).map(({ payload }) => payload.total));
+      totals.push(
+        ...client.inbox.all.filter(({ topic }) => topic.endsWith('/cycle')).map(({ payload }) => payload.total),
+      );
     });
     const seconds = (performance.now() - began) / 1000;
     const whole = totals.length === BACKLOG && totals.every((total, i) => total === totals[0] + i);
-    yield [`Drain a backlog of ${number(BACKLOG)}`, `${seconds.toFixed(1)} s, ${whole ? 'each once and in order' : `${totals.length} arrived`}`, '< 60 s', whole && seconds < 60];
+    yield [
+      `Drain a backlog of ${number(BACKLOG)}`,
+      `${seconds.toFixed(1)} s, ${whole ? 'each once and in order' : `${totals.length} arrived`}`,
+      '< 60 s',
+      whole && seconds < 60,
+    ];
     yield ['Longest pause of the flows in that', ms(pause), '≤ 20 ms', pause <= 20];
   } finally {
     await client.close();
@@ -171,7 +237,10 @@ async function* results() {
     await storeEach(red, 1, STORES);
     const withCurves = bytesIn(file);
     await storeEach(red, STORES + 1, STORES, false);
-    yield ['Bytes per result', `${Math.round((bytesIn(file) - withCurves) / STORES)}, or ${number(Math.round(withCurves / STORES))} with a curve of ${template.curve.length} points`];
+    yield [
+      'Bytes per result',
+      `${Math.round((bytesIn(file) - withCurves) / STORES)}, or ${number(Math.round(withCurves / STORES))} with a curve of ${template.curve.length} points`,
+    ];
 
     const memories = [];
     for (const size of SIZES) {
@@ -183,7 +252,12 @@ async function* results() {
     }
     const change = (name) => `${memories[0][name].toFixed(1)} → ${memories[1][name].toFixed(1)} MB`;
     const flat = ['heap', 'database'].every((name) => memories[1][name] - memories[0][name] < FLAT_MEGABYTES);
-    yield [`Memory after that, ${SIZES.map(number).join(' → ')} results`, `Node-RED's heap ${change('heap')}, the database's process ${change('database')}`, 'flat', flat];
+    yield [
+      `Memory after that, ${SIZES.map(number).join(' → ')} results`,
+      `Node-RED's heap ${change('heap')}, the database's process ${change('database')}`,
+      'flat',
+      flat,
+    ];
 
     const next = SIZES[1] + STORES + 1;
     await open({ maxMegabytes: bytesIn(file) / 1e6 });

@@ -17,46 +17,83 @@ async function onBoth(trial) {
 }
 
 async function* loads(seconds) {
-  for (const [count, rate, i2cSpeed, target] of [[16, 140, 400, 99.99], [7, 140, 100, 99.99], [5, 200, 100, 99.99], [1, 1000, 400, 99.9]]) {
+  for (const [count, rate, i2cSpeed, target] of [
+    [16, 140, 400, 99.99],
+    [7, 140, 100, 99.99],
+    [5, 200, 100, 99.99],
+    [1, 1000, 400, 99.9],
+  ]) {
     const [ours, stock] = await onBoth((bridge) => carry({ ...bridge, count, rate, i2cSpeed }, seconds));
     const measured = `${percent(ours.worst)} (stock ${percent(stock.worst)})`;
-    yield [`Our sketch, ${count} at ${rate} Hz, I2C at ${i2cSpeed} kHz`, measured, `${target}%`, carries(ours, target) && ours.fewest > 0.99 * rate * seconds];
+    yield [
+      `Our sketch, ${count} at ${rate} Hz, I2C at ${i2cSpeed} kHz`,
+      measured,
+      `${target}%`,
+      carries(ours, target) && ours.fewest > 0.99 * rate * seconds,
+    ];
   }
 }
 
 async function* most(seconds) {
-  for (const [i2cSpeed, from] of [[400, 22], [100, 8]]) {
+  for (const [i2cSpeed, from] of [
+    [400, 22],
+    [100, 8],
+  ]) {
     const run = (count, length) => carry({ firmware: compiled(), count, i2cSpeed }, length);
     let count = from;
     let beyond;
     while (carries((beyond = await run(count + 1, TRY_SECONDS)), 99.99)) count++;
     for (let result; count > 0 && !carries((result = await run(count, seconds)), 99.99); count--) beyond = result;
-    yield [`Our sketch, the most at 140 Hz and 99.99%, I2C at ${i2cSpeed} kHz`, `${count}; one more gets ${percent(beyond.worst)}`];
+    yield [
+      `Our sketch, the most at 140 Hz and 99.99%, I2C at ${i2cSpeed} kHz`,
+      `${count}; one more gets ${percent(beyond.worst)}`,
+    ];
   }
 }
 
 async function* faults(seconds) {
   const [ours, stock] = await onBoth((bridge) => pullOne({ ...bridge, count: 8 }, seconds / 3));
   const measured = `the others lose ${ours.away.lost} frames, and ${ours.back.lost} at its return (stock keeps ${percent(stock.away.worst)})`;
-  yield ['Our sketch, one of eight pulled, I2C at 100 kHz', measured, 'none lost while it is away', ours.away.lost === 0 && isTrue(ours.away) && ours.failures.length === 1];
+  yield [
+    'Our sketch, one of eight pulled, I2C at 100 kHz',
+    measured,
+    'none lost while it is away',
+    ours.away.lost === 0 && isTrue(ours.away) && ours.failures.length === 1,
+  ];
 
   const [noisy, stockNoisy] = await onBoth((bridge) => withNoise({ ...bridge, count: 3 }, seconds));
-  const wrongs = ({ wrong, writes, miscounted }) => `${wrong} wrong readings, ${writes.wrong} wrong writes of ${writes.asked}, ${miscounted} miscounts`;
-  yield ['Our sketch, three sensors, one bit in 10,000 flipped both ways', `${wrongs(noisy)}, ${percent(noisy.worst)} (stock ${wrongs(stockNoisy)})`,
-    'none wrong', isTrue(noisy) && noisy.writes.wrong === 0 && noisy.writes.done > 0 && Math.min(...noisy.flips) > 0];
+  const wrongs = ({ wrong, writes, miscounted }) =>
+    `${wrong} wrong readings, ${writes.wrong} wrong writes of ${writes.asked}, ${miscounted} miscounts`;
+  yield [
+    'Our sketch, three sensors, one bit in 10,000 flipped both ways',
+    `${wrongs(noisy)}, ${percent(noisy.worst)} (stock ${wrongs(stockNoisy)})`,
+    'none wrong',
+    isTrue(noisy) && noisy.writes.wrong === 0 && noisy.writes.done > 0 && Math.min(...noisy.flips) > 0,
+  ];
 }
 
 async function* interruptions(seconds) {
-  const stopped = ({ red, rig }) => sleep(500).then(() => stopAcquisition(red, rig, 500)).then(() => sleep(1000));
+  const stopped = ({ red, rig }) =>
+    sleep(500)
+      .then(() => stopAcquisition(red, rig, 500))
+      .then(() => sleep(1000));
   const trials = [
     ['acquisition stopped for 500 ms of 2 s', 'serial', undefined, stopped],
     ['TCP with 40 ms of delay each way', 'tcp', 80, () => sleep((seconds * 1000) / 3)],
   ];
   for (const [title, transport, latency, during] of trials) {
     const [ours, stock] = await onBoth((bridge) =>
-      withStream({ transport, addresses: range(8, 3), bridge: { ...bridge, latency } }, (setup) => observe(setup, () => during(setup))));
+      withStream({ transport, addresses: range(8, 3), bridge: { ...bridge, latency } }, (setup) =>
+        observe(setup, () => during(setup)),
+      ),
+    );
     const [share, stockShare] = [ours, stock].map(({ shares }) => Math.min(...shares));
-    yield [`Our sketch, three sensors, ${title}`, `${percent(share)} (stock ${percent(stockShare)})`, '100%', ours.shares.length === 3 && share === 100 && ours.exact];
+    yield [
+      `Our sketch, three sensors, ${title}`,
+      `${percent(share)} (stock ${percent(stockShare)})`,
+      '100%',
+      ours.shares.length === 3 && share === 100 && ours.exact,
+    ];
   }
 }
 
@@ -69,41 +106,60 @@ function noteMaking(rig) {
     const now = rig.bridgeTime();
     while (noted < board.framesMade(now) + 1) {
       noted++;
-      rig.madeAt[noted % 65_536] = board.poweredAt + (1000 * (noted - board.firstIndex)) / board.rate + rig.monotonic() - now;
+      rig.madeAt[noted % 65_536] =
+        board.poweredAt + (1000 * (noted - board.firstIndex)) / board.rate + rig.monotonic() - now;
     }
   }, 2);
 }
 
 async function* delay(seconds) {
-  const [ours, stock] = await onBoth((bridge) => withStream({ addresses: [4], bridge }, async ({ rig, red }) => {
-    await rig.run(noteMaking);
-    await sleep(200);
-    await red.run((tools) => {
-      tools.gotAt = {};
-      tools.onFrame = ({ index }) => (tools.gotAt[index] = tools.monotonic());
-    });
-    await sleep(seconds * 1000);
-    const [gotAt, madeAt] = [await red.run((tools) => tools.gotAt), await rig.run((rig) => rig.madeAt)];
-    const delays = Object.keys(gotAt).map((index) => gotAt[index] - (madeAt[index] ?? -Infinity)).sort((a, b) => a - b);
-    return { median: delays[Math.floor(0.5 * delays.length)], p99: delays[Math.floor(0.99 * delays.length)] };
-  }));
+  const [ours, stock] = await onBoth((bridge) =>
+    withStream({ addresses: [4], bridge }, async ({ rig, red }) => {
+      await rig.run(noteMaking);
+      await sleep(200);
+      await red.run((tools) => {
+        tools.gotAt = {};
+        tools.onFrame = ({ index }) => (tools.gotAt[index] = tools.monotonic());
+      });
+      await sleep(seconds * 1000);
+      const [gotAt, madeAt] = [await red.run((tools) => tools.gotAt), await rig.run((rig) => rig.madeAt)];
+      const delays = Object.keys(gotAt)
+        .map((index) => gotAt[index] - (madeAt[index] ?? -Infinity))
+        .sort((a, b) => a - b);
+      return { median: delays[Math.floor(0.5 * delays.length)], p99: delays[Math.floor(0.99 * delays.length)] };
+    }),
+  );
   const measured = `p99 ${ours.p99.toFixed(1)} ms, median ${ours.median.toFixed(1)} ms (stock p99 ${stock.p99.toFixed(1)} ms)`;
-  yield ['Our sketch, from a board\'s frame to its message', measured, 'p99 20 ms', ours.p99 < 20];
+  yield ["Our sketch, from a board's frame to its message", measured, 'p99 20 ms', ours.p99 < 20];
 }
 
 /** An emulator that is slower than real time would make the process look cheaper, so its cost is per second of the bridge's. */
 async function* cost(seconds) {
-  const [ours, stock] = await onBoth((bridge) => withStream({ addresses: range(8, 16), bridge, bus: { i2cSpeed: 400 } }, async (setup) => {
-    const clocks = () => setup.rig.run(({ bridgeTime, monotonic }) => ({ bridge: bridgeTime(), host: monotonic() }));
-    const before = await clocks();
-    const result = await observe(setup, () => sleep((seconds * 1000) / 2));
-    const after = await clocks();
-    const pace = (after.bridge - before.bridge) / (after.host - before.host);
-    return { ...result, pace, cpu: result.workerCpu / pace };
-  }));
-  const describe = ({ cpu, workerMegabytes, shares }) => `${cpu.toFixed(1)}% of a core, ${workerMegabytes.toFixed(0)} MB, ${percent(Math.min(...shares))} of frames`;
-  yield ['Our sketch, acquisition process at 16 sensors', `${describe(ours)}, emulator at ${ours.pace.toFixed(2)} of real time (stock ${describe(stock)})`,
-    '10%, 70 MB', ours.shares.length === 16 && ours.cpu < 10 && ours.workerMegabytes < 70];
+  const [ours, stock] = await onBoth((bridge) =>
+    withStream({ addresses: range(8, 16), bridge, bus: { i2cSpeed: 400 } }, async (setup) => {
+      const clocks = () => setup.rig.run(({ bridgeTime, monotonic }) => ({ bridge: bridgeTime(), host: monotonic() }));
+      const before = await clocks();
+      const result = await observe(setup, () => sleep((seconds * 1000) / 2));
+      const after = await clocks();
+      const pace = (after.bridge - before.bridge) / (after.host - before.host);
+      return { ...result, pace, cpu: result.workerCpu / pace };
+    }),
+  );
+  const describe = ({ cpu, workerMegabytes, shares }) =>
+    `${cpu.toFixed(1)}% of a core, ${workerMegabytes.toFixed(0)} MB, ${percent(Math.min(...shares))} of frames`;
+  yield [
+    'Our sketch, acquisition process at 16 sensors',
+    `${describe(ours)}, emulator at ${ours.pace.toFixed(2)} of real time (stock ${describe(stock)})`,
+    '10%, 70 MB',
+    ours.shares.length === 16 && ours.cpu < 10 && ours.workerMegabytes < 70,
+  ];
 }
 
-module.exports = { 'sketch-loads': loads, 'sketch-most': most, 'sketch-faults': faults, 'sketch-gaps': interruptions, 'sketch-delay': delay, 'sketch-cost': cost };
+module.exports = {
+  'sketch-loads': loads,
+  'sketch-most': most,
+  'sketch-faults': faults,
+  'sketch-gaps': interruptions,
+  'sketch-delay': delay,
+  'sketch-cost': cost,
+};

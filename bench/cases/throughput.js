@@ -10,8 +10,16 @@ const unevenness = ({ shares }) => 100 * (1 - Math.min(...shares) / Math.max(...
 function share(title, options, target) {
   return async function* (seconds) {
     const ours = await stream(options, seconds);
-    const baseline = options.transport === 'i2c' ? '' : ` (baseline ${percent(worst(await stream({ ...options, baseline: true }, seconds)))})`;
-    yield [title, percent(worst(ours)) + baseline, `${target}%`, ours.shares.length === options.addresses.length && worst(ours) >= target && ours.exact];
+    const baseline =
+      options.transport === 'i2c'
+        ? ''
+        : ` (baseline ${percent(worst(await stream({ ...options, baseline: true }, seconds)))})`;
+    yield [
+      title,
+      percent(worst(ours)) + baseline,
+      `${target}%`,
+      ours.shares.length === options.addresses.length && worst(ours) >= target && ours.exact,
+    ];
   };
 }
 
@@ -19,9 +27,15 @@ function overload(title, options) {
   return async function* (seconds) {
     const ours = await stream(options, seconds);
     const baseline = await stream({ ...options, baseline: true }, seconds);
-    const measured = `${ours.readsPerSecond.toFixed(0)} reads/s (baseline ${baseline.readsPerSecond.toFixed(0)}), `
-      + `${unevenness(ours).toFixed(1)}% uneven, missed ${ours.exact ? 'exact' : 'wrong'}`;
-    yield [title, measured, '475 reads/s, even, exact', ours.readsPerSecond >= 475 && unevenness(ours) < 5 && ours.exact];
+    const measured =
+      `${ours.readsPerSecond.toFixed(0)} reads/s (baseline ${baseline.readsPerSecond.toFixed(0)}), ` +
+      `${unevenness(ours).toFixed(1)}% uneven, missed ${ours.exact ? 'exact' : 'wrong'}`;
+    yield [
+      title,
+      measured,
+      '475 reads/s, even, exact',
+      ours.readsPerSecond >= 475 && unevenness(ours) < 5 && ours.exact,
+    ];
   };
 }
 
@@ -30,7 +44,12 @@ async function* hundred(seconds) {
   const all = await stream({ transport: 'i2c', addresses: range(8, 100) }, seconds);
   const ratio = all.microsPerFrame / ten.microsPerFrame;
   const measured = `${percent(worst(all))} each, ${unevenness(all).toFixed(1)}% uneven, ${all.microsPerFrame.toFixed(0)} µs a frame: ${ratio.toFixed(2)} times that with 10`;
-  yield ['100 sensors on one I2C bus', measured, 'even, 1.5 times', all.shares.length === 100 && unevenness(all) < 5 && ratio <= 1.5 && all.exact];
+  yield [
+    '100 sensors on one I2C bus',
+    measured,
+    'even, 1.5 times',
+    all.shares.length === 100 && unevenness(all) < 5 && ratio <= 1.5 && all.exact,
+  ];
 }
 
 /** Both processes read the same monotonic clock. A frame's reply is the first that carried its index. */
@@ -48,15 +67,27 @@ async function* cost(seconds) {
     });
     const { workerCpu, workerMegabytes } = await observe(setup, () => sleep(seconds * 1000));
     const [gotAt, sentAt] = [await red.run((tools) => tools.gotAt), await rig.run((rig) => rig.sentAt)];
-    const delays = Object.keys(gotAt).map((index) => gotAt[index] - sentAt[index]).sort((a, b) => a - b);
+    const delays = Object.keys(gotAt)
+      .map((index) => gotAt[index] - sentAt[index])
+      .sort((a, b) => a - b);
     const [median, p99] = [0.5, 0.99].map((rank) => delays[Math.floor(rank * delays.length)]);
 
     await red.send('in', { enabled: false });
     await sleep(500);
     const { readsPerSecond } = await observe(setup, () => sleep(5000));
     return [
-      ['From a reply to its message', `p99 ${p99.toFixed(2)} ms, median ${median.toFixed(2)} ms`, 'p99 10 ms', p99 < 10],
-      ['Acquisition process, one sensor', `${workerCpu.toFixed(1)}% of a core, ${workerMegabytes.toFixed(0)} MB`, '15%, 70 MB', workerCpu < 15 && workerMegabytes < 70],
+      [
+        'From a reply to its message',
+        `p99 ${p99.toFixed(2)} ms, median ${median.toFixed(2)} ms`,
+        'p99 10 ms',
+        p99 < 10,
+      ],
+      [
+        'Acquisition process, one sensor',
+        `${workerCpu.toFixed(1)}% of a core, ${workerMegabytes.toFixed(0)} MB`,
+        '15%, 70 MB',
+        workerCpu < 15 && workerMegabytes < 70,
+      ],
       ['While nobody listens', `${readsPerSecond} reads/s`, '0', readsPerSecond === 0],
     ];
   });

@@ -18,7 +18,10 @@ export interface BusNode extends Node {
 /** The bus that a node's `bus` property names. */
 export function connectionOf(RED: NodeAPI, id: unknown): Connection {
   const node = typeof id === 'string' ? RED.nodes.getNode(id) : undefined;
-  if (node?.type !== 'singletact-bus') throw property.error('bus is not set, or its node is missing or disabled. Open this node, and choose or add a bus.');
+  if (node?.type !== 'singletact-bus')
+    throw property.error(
+      'bus is not set, or its node is missing or disabled. Open this node, and choose or add a bus.',
+    );
   const { connection } = node as BusNode;
   if (connection instanceof Error) throw connection;
   return connection;

@@ -8,8 +8,21 @@ import { request } from '../shared/editor/client';
 import { type Fields, optionalNumber, prepareForm, validWhen } from '../shared/editor/form';
 import { addSidebar, removeSidebar } from '../sidebar/editor/sidebar';
 
-type Properties = Fields<'transport' | 'path' | 'baudRate' | 'usbSerialNumber' | 'busNumber' | 'host' | 'port' | 'i2cSpeed'
-  | 'simBridge' | 'simAddresses' | 'simLoad' | 'simSensor' | 'simFile'>;
+type Properties = Fields<
+  | 'transport'
+  | 'path'
+  | 'baudRate'
+  | 'usbSerialNumber'
+  | 'busNumber'
+  | 'host'
+  | 'port'
+  | 'i2cSpeed'
+  | 'simBridge'
+  | 'simAddresses'
+  | 'simLoad'
+  | 'simSensor'
+  | 'simFile'
+>;
 
 function needed(name: string, value: unknown, wanted: string): void {
   if (isBlank(value)) throw property.refuse(name, undefined, wanted);
@@ -17,7 +30,8 @@ function needed(name: string, value: unknown, wanted: string): void {
 
 function portChoices(port: PortInfo, all: PortInfo[]): Choice[] {
   const serialNumber = $('#node-config-input-usbSerialNumber');
-  const ownNumber = all.filter((other) => other.serialNumber === port.serialNumber).length === 1 ? port.serialNumber : undefined;
+  const ownNumber =
+    all.filter((other) => other.serialNumber === port.serialNumber).length === 1 ? port.serialNumber : undefined;
   const choice = (path: string, label: string, number = ''): Choice => ({
     label,
     likely: port.likely,
@@ -27,7 +41,11 @@ function portChoices(port: PortInfo, all: PortInfo[]): Choice[] {
       setField($('#node-config-input-path'), path);
     },
   });
-  const byName = choice(port.path, [port.path, port.description, port.serialNumber].filter(Boolean).join(' · '), ownNumber);
+  const byName = choice(
+    port.path,
+    [port.path, port.description, port.serialNumber].filter(Boolean).join(' · '),
+    ownNumber,
+  );
   return port.byPath ? [byName, choice(port.byPath, `${port.path} by its USB socket`)] : [byName];
 }
 
@@ -35,9 +53,13 @@ async function ports(): Promise<Offer> {
   const found = await request<{ ports: PortInfo[]; problem?: string }>('ports');
   const choices = found.ports.flatMap((port) => portChoices(port, found.ports));
   if (found.problem) return { choices, note: found.problem };
-  if (choices.length === 0) return { choices, note: 'No serial port found. Plug the device in, and on Windows install the Arduino driver.' };
+  if (choices.length === 0)
+    return { choices, note: 'No serial port found. Plug the device in, and on Windows install the Arduino driver.' };
   const several = found.ports.filter(({ likely, byPath }) => likely && byPath).length > 1;
-  return { choices, note: several ? 'With several devices, choose by USB socket: the other names can swap.' : undefined };
+  return {
+    choices,
+    note: several ? 'With several devices, choose by USB socket: the other names can swap.' : undefined,
+  };
 }
 
 async function i2cBuses(): Promise<Offer> {
@@ -45,7 +67,10 @@ async function i2cBuses(): Promise<Offer> {
     label: `/dev/i2c-${number}`,
     pick: () => setField($('#node-config-input-busNumber'), number),
   }));
-  return { choices, note: choices.length > 0 ? undefined : 'No I2C bus found. On a Raspberry Pi, enable it with sudo raspi-config.' };
+  return {
+    choices,
+    note: choices.length > 0 ? undefined : 'No I2C bus found. On a Raspberry Pi, enable it with sudo raspi-config.',
+  };
 }
 
 RED.nodes.registerType<Properties>('singletact-bus', {
@@ -56,25 +81,58 @@ RED.nodes.registerType<Properties>('singletact-bus', {
     transport: { value: 'simulator' },
     path: {
       value: '',
-      validate: validWhen((value, other) => other('transport') === 'serial' && isBlank(other('usbSerialNumber')) && needed('path', value, 'a serial port')),
+      validate: validWhen(
+        (value, other) =>
+          other('transport') === 'serial' &&
+          isBlank(other('usbSerialNumber')) &&
+          needed('path', value, 'a serial port'),
+      ),
     },
-    baudRate: { value: '115200', validate: optionalNumber('baudRate', BAUD_RULE, (other) => other('transport') === 'serial') },
+    baudRate: {
+      value: '115200',
+      validate: optionalNumber('baudRate', BAUD_RULE, (other) => other('transport') === 'serial'),
+    },
     usbSerialNumber: { value: '' },
-    busNumber: { value: '1', validate: optionalNumber('busNumber', BUS_NUMBER_RULE, (other) => other('transport') === 'i2c') },
-    host: { value: '', validate: validWhen((value, other) => other('transport') === 'tcp' && needed('host', value, 'a name or an IP address')) },
-    port: { value: '', validate: validWhen((value, other) => other('transport') === 'tcp' && property.number('port', value, PORT_RULE)) },
+    busNumber: {
+      value: '1',
+      validate: optionalNumber('busNumber', BUS_NUMBER_RULE, (other) => other('transport') === 'i2c'),
+    },
+    host: {
+      value: '',
+      validate: validWhen(
+        (value, other) => other('transport') === 'tcp' && needed('host', value, 'a name or an IP address'),
+      ),
+    },
+    port: {
+      value: '',
+      validate: validWhen((value, other) => other('transport') === 'tcp' && property.number('port', value, PORT_RULE)),
+    },
     i2cSpeed: { value: '100' },
     simBridge: { value: 'streaming' },
-    simAddresses: { value: '4', validate: validWhen((value, other) => other('transport') === 'simulator' && parseAddresses('simAddresses', value)) },
+    simAddresses: {
+      value: '4',
+      validate: validWhen(
+        (value, other) => other('transport') === 'simulator' && parseAddresses('simAddresses', value),
+      ),
+    },
     simLoad: { value: 'press' },
     simSensor: { value: 'ideal' },
     simFile: {
       value: '',
-      validate: validWhen((value, other) => other('transport') === 'simulator' && other('simLoad') === 'replay' && needed('simFile', value, 'the path of a recording')),
+      validate: validWhen(
+        (value, other) =>
+          other('transport') === 'simulator' &&
+          other('simLoad') === 'replay' &&
+          needed('simFile', value, 'the path of a recording'),
+      ),
     },
   },
   label() {
-    const places: Record<string, string> = { serial: this.path || `USB ${this.usbSerialNumber}`, i2c: `/dev/i2c-${this.busNumber ?? 1}`, tcp: `${this.host}:${this.port}` };
+    const places: Record<string, string> = {
+      serial: this.path || `USB ${this.usbSerialNumber}`,
+      i2c: `/dev/i2c-${this.busNumber ?? 1}`,
+      tcp: `${this.host}:${this.port}`,
+    };
     return this.name || (places[this.transport] ?? 'simulator');
   },
   oneditprepare() {

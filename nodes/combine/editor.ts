@@ -21,20 +21,29 @@ function checkMembers(members: unknown, topic: unknown): void {
 }
 
 function buildRow(element: JQuery, row: Row): void {
-  element.addClass('singletact-member').append(
-    cell(row, 'topic', (text) => text).attr('placeholder', 'topic'),
-    cell(row, 'x').attr('placeholder', 'x'),
-    cell(row, 'y').attr('placeholder', 'y'),
-    $('<span>').text('mm'),
-  );
+  element
+    .addClass('singletact-member')
+    .append(
+      cell(row, 'topic', (text) => text).attr('placeholder', 'topic'),
+      cell(row, 'x').attr('placeholder', 'x'),
+      cell(row, 'y').attr('placeholder', 'y'),
+      $('<span>').text('mm'),
+    );
 }
 
 /** The topics of each in node on a tab. */
 function sensorsOn(tab: string | undefined): string[][] {
-  const nodes = RED.nodes.filterNodes({ type: 'singletact-in', z: tab } as never) as unknown as Record<string, unknown>[];
+  const nodes = RED.nodes.filterNodes({ type: 'singletact-in', z: tab } as never) as unknown as Record<
+    string,
+    unknown
+  >[];
   return nodes.flatMap(({ address, topic }) => {
     try {
-      return [parseAddresses('address', address).map((each) => String(topic || 'singletact/{address}').replaceAll('{address}', String(each)))];
+      return [
+        parseAddresses('address', address).map((each) =>
+          String(topic || 'singletact/{address}').replaceAll('{address}', String(each)),
+        ),
+      ];
     } catch {
       return [];
     }
@@ -44,7 +53,8 @@ function sensorsOn(tab: string | undefined): string[][] {
 function prepare(form: JQuery, saved: unknown, tab: string | undefined): RowList {
   const topic = form.find('#node-input-topic');
   const update = (): void => {
-    let problem = members.source === undefined ? '' : `The members come from ${members.source}. Adding one replaces them.`;
+    let problem =
+      members.source === undefined ? '' : `The members come from ${members.source}. Adding one replaces them.`;
     try {
       if (members.rows.length > 0) checkMembers(members.rows, topic.val());
     } catch (error) {
@@ -53,14 +63,21 @@ function prepare(form: JQuery, saved: unknown, tab: string | undefined): RowList
     form.find('.singletact-problem').text(problem);
 
     const present = new Set(members.rows.map((row) => row.topic));
-    const offers = sensorsOn(tab).map((topics) => [...new Set(topics)].filter((each) => !present.has(each))).filter(({ length }) => length > 0);
+    const offers = sensorsOn(tab)
+      .map((topics) => [...new Set(topics)].filter((each) => !present.has(each)))
+      .filter(({ length }) => length > 0);
     const choices = offers.map((topics) => ({
       label: `add ${topics[0]}${topics.length > 1 ? ` and ${topics.length - 1} more` : ''}`,
       pick: () => members.replace([...members.rows, ...topics.map((each) => ({ topic: each }))]),
     }));
     showChoices(form.find('.singletact-choices'), { choices });
   };
-  const members = new RowList(form.find('.singletact-members'), saved, { noun: 'member', limit: MEMBER_LIMIT, build: buildRow, onChange: update });
+  const members = new RowList(form.find('.singletact-members'), saved, {
+    noun: 'member',
+    limit: MEMBER_LIMIT,
+    build: buildRow,
+    onChange: update,
+  });
   topic.on('input', update);
   update();
   return members;

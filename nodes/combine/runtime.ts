@@ -17,7 +17,7 @@ const NAMED_MEMBERS = 4;
 
 const OUT_OF_STEP: Problem = {
   code: 'out of step',
-  text: 'The members\' time stamps are too far apart for a sum. Set their hosts to one clock, and send shorter batches.',
+  text: "The members' time stamps are too far apart for a sum. Set their hosts to one clock, and send shorter batches.",
   blocking: true,
 };
 
@@ -46,18 +46,25 @@ class CombineNode {
   private stranger?: { error: SingleTactError; at: number };
   private told = '';
 
-  constructor(private readonly node: Node, private readonly options: CombineOptions) {
+  constructor(
+    private readonly node: Node,
+    private readonly options: CombineOptions,
+  ) {
     this.combiner = new Combiner(options.members);
     this.intakes = new MemberIntakes(options.members.map(({ topic }) => topic));
     this.status = new StatusLine(node);
     this.silent = this.combiner.silent(monotonic());
     let member = false;
-    onInput(node, (msg, send) => {
-      member = false;
-      const topic = topicOf(msg.topic);
-      member = this.combiner.has(topic);
-      this.handle(topic, msg, send);
-    }, (error) => this.refused(error, member));
+    onInput(
+      node,
+      (msg, send) => {
+        member = false;
+        const topic = topicOf(msg.topic);
+        member = this.combiner.has(topic);
+        this.handle(topic, msg, send);
+      },
+      (error) => this.refused(error, member),
+    );
     const timer = setInterval(() => this.look(), LOOK_MS);
     node.on('close', () => clearInterval(timer));
     reportCondition(node, () => ({ problems: this.problems(), sum: this.options }));
@@ -108,10 +115,18 @@ class CombineNode {
   private silence(): Problem | undefined {
     const unheard = this.silent.filter(({ heard }) => !heard).map(({ topic }) => topic);
     if (unheard.length > 0) {
-      return { code: 'no readings', text: `There is no sum, since nothing has come from ${listOf(unheard)}. Check the members' topics, and the wires to this node.`, blocking: true };
+      return {
+        code: 'no readings',
+        text: `There is no sum, since nothing has come from ${listOf(unheard)}. Check the members' topics, and the wires to this node.`,
+        blocking: true,
+      };
     }
     if (this.silent.length === 0) return undefined;
-    return { code: 'readings stopped', text: `There is no sum, since nothing comes from ${listOf(this.silent.map(({ topic }) => topic))} any more. Check the sensors and their cables.`, blocking: true };
+    return {
+      code: 'readings stopped',
+      text: `There is no sum, since nothing comes from ${listOf(this.silent.map(({ topic }) => topic))} any more. Check the sensors and their cables.`,
+      blocking: true,
+    };
   }
 
   private blocker(): Problem | undefined {
@@ -119,11 +134,19 @@ class CombineNode {
     const silence = this.silence();
     if (silence) return silence;
     if (this.combiner.overflowed) return OUT_OF_STEP;
-    return this.latest ? undefined : { ...OUT_OF_STEP, code: 'no readings', text: 'There is no sum yet. If that lasts, set the members\' hosts to one clock.' };
+    return this.latest
+      ? undefined
+      : {
+          ...OUT_OF_STEP,
+          code: 'no readings',
+          text: "There is no sum yet. If that lasts, set the members' hosts to one clock.",
+        };
   }
 
   private problems(): Problem[] {
-    return [this.blocker(), this.stranger && problemOf(this.stranger.error, false)].filter((problem) => problem !== undefined);
+    return [this.blocker(), this.stranger && problemOf(this.stranger.error, false)].filter(
+      (problem) => problem !== undefined,
+    );
   }
 
   private show(): void {
@@ -140,11 +163,19 @@ class CombineNode {
     const silent = this.silent.map(({ topic }) => topic);
     if (silent.length > 0) {
       const text = `${silent.length} of ${this.options.members.length} silent`;
-      return latest || this.warned ? { fill: 'red', shape: 'ring', text, state: 'silent', silent } : { fill: 'grey', shape: 'ring', text, state: 'waiting', silent };
+      return latest || this.warned
+        ? { fill: 'red', shape: 'ring', text, state: 'silent', silent }
+        : { fill: 'grey', shape: 'ring', text, state: 'waiting', silent };
     }
-    if (this.combiner.overflowed) return { fill: 'red', shape: 'ring', text: OUT_OF_STEP.code, state: OUT_OF_STEP.code };
+    if (this.combiner.overflowed)
+      return { fill: 'red', shape: 'ring', text: OUT_OF_STEP.code, state: OUT_OF_STEP.code };
     if (!latest) return { fill: 'grey', shape: 'ring', text: 'no sum yet', state: 'waiting', silent };
-    return { fill: this.stranger ? 'yellow' : 'green', shape: 'dot', text: `${brief(latest.value)} ${latest.unit}`, state: 'summing' };
+    return {
+      fill: this.stranger ? 'yellow' : 'green',
+      shape: 'dot',
+      text: `${brief(latest.value)} ${latest.unit}`,
+      state: 'summing',
+    };
   }
 }
 

@@ -2,9 +2,22 @@ import { optionalAddress } from '../../src/options/addresses';
 import { property } from '../../src/options/fields';
 import { SETTING_RULES } from '../../src/settings/changes';
 import { offerAddresses } from '../shared/editor/addresses';
-import { CATEGORY, COLOR, type Fields, labelStyle, optionalNumber, prepareForm, validWhen } from '../shared/editor/form';
+import {
+  CATEGORY,
+  COLOR,
+  type Fields,
+  labelStyle,
+  optionalNumber,
+  prepareForm,
+  validWhen,
+} from '../shared/editor/form';
 
-const LABELS: Record<string, string> = { write: 'write settings', tare: 'tare board', scan: 'scan bus', suggestScaling: 'suggest scaling' };
+const LABELS: Record<string, string> = {
+  write: 'write settings',
+  tare: 'tare board',
+  scan: 'scan bus',
+  suggestScaling: 'suggest scaling',
+};
 
 RED.nodes.registerType<Fields<'bus' | 'address' | 'action' | 'newAddress' | 'scaling'>>('singletact-config', {
   category: CATEGORY,

@@ -14,16 +14,27 @@ export interface Request {
 }
 
 const FIELDS = ['action', 'address', 'allowLoaded'];
-const KEYS: Partial<Record<Action, readonly string[]>> = { write: SETTING_NAMES, scan: ['from', 'to'], suggestScaling: ['load', 'fsr'] };
+const KEYS: Partial<Record<Action, readonly string[]>> = {
+  write: SETTING_NAMES,
+  scan: ['from', 'to'],
+  suggestScaling: ['load', 'fsr'],
+};
 /** Broken JSON, or the likes of `scaling=150` and `8-20`. */
-const MEANT_AS_VALUES = new RegExp(`[{[]|^\\s*\\d+\\s*-\\s*\\d+\\s*$|(${Object.values(KEYS).flat().join('|')})\\W*\\d`, 'i');
+const MEANT_AS_VALUES = new RegExp(
+  `[{[]|^\\s*\\d+\\s*-\\s*\\d+\\s*$|(${Object.values(KEYS).flat().join('|')})\\W*\\d`,
+  'i',
+);
 
 function refuseMisplaced(payload: unknown, action: Action): void {
-  const named = ACTIONS.find((candidate) => typeof payload === 'string' && candidate.toLowerCase() === payload.trim().toLowerCase());
-  if (named && named !== action) throw input.error(`msg.payload says ${named}, but the action is ${action}. Put the action in msg.action.`);
+  const named = ACTIONS.find(
+    (candidate) => typeof payload === 'string' && candidate.toLowerCase() === payload.trim().toLowerCase(),
+  );
+  if (named && named !== action)
+    throw input.error(`msg.payload says ${named}, but the action is ${action}. Put the action in msg.action.`);
   const keys = isRecord(payload) && !KEYS[action] ? Object.keys(payload) : [];
   const fields = keys.map((key) => fieldLike(key, FIELDS));
-  if (keys.length > 0 && fields.every(Boolean)) throw input.error(`A ${action} does not read msg.payload.${keys[0]}. Put it in msg.${fields[0]}.`);
+  if (keys.length > 0 && fields.every(Boolean))
+    throw input.error(`A ${action} does not read msg.payload.${keys[0]}. Put it in msg.${fields[0]}.`);
 }
 
 /** What buttons and inject nodes send: nothing, a word, true or false, 0 or 1, or a timestamp. */
@@ -52,8 +63,12 @@ export function parseRequest(msg: Record<string, unknown>, options: ConfigOption
   return {
     action,
     // A blank msg.address is refused: falling back to the node's address could write to the wrong board.
-    address: msg.address === undefined || action === 'scan' ? options.address : parseAddress(input, 'msg.address', msg.address),
-    allowLoaded: (action === 'write' || action === 'tare') && input.boolean('msg.allowLoaded', msg.allowLoaded ?? false),
+    address:
+      msg.address === undefined || action === 'scan'
+        ? options.address
+        : parseAddress(input, 'msg.address', msg.address),
+    allowLoaded:
+      (action === 'write' || action === 'tare') && input.boolean('msg.allowLoaded', msg.allowLoaded ?? false),
     given: unused ? undefined : input.record('msg.payload', payload, keys),
   };
 }

@@ -5,11 +5,22 @@ import { WINDOW_RULE } from '../../src/measurement/smoothing';
 import { AUTO_ZERO_RULE, MAX_TARE_RULE } from '../../src/measurement/zero-options';
 import { isBlank, property } from '../../src/options/fields';
 import { setField, showChoices } from '../shared/editor/choices';
-import { CATEGORY, COLOR, type Fields, keepLeftOut, labelStyle, optionalNumber, prepareForm, validWhen } from '../shared/editor/form';
+import {
+  CATEGORY,
+  COLOR,
+  type Fields,
+  keepLeftOut,
+  labelStyle,
+  optionalNumber,
+  prepareForm,
+  validWhen,
+} from '../shared/editor/form';
 import { GuidePanel } from './editor/guide-panel';
 import { PointsTable } from './editor/points-table';
 
-type Properties = Fields<'fsr' | 'input' | 'unit' | 'diameter' | 'decimals' | 'smoothing' | 'window' | 'maxTare' | 'autoZero'> & { points: unknown };
+type Properties = Fields<
+  'fsr' | 'input' | 'unit' | 'diameter' | 'decimals' | 'smoothing' | 'window' | 'maxTare' | 'autoZero'
+> & { points: unknown };
 
 const STOCK_FSRS = [1, 4.5, 10, 45, 100, 450];
 let table: PointsTable | undefined;
@@ -32,7 +43,13 @@ RED.nodes.registerType<Properties>('singletact-convert', {
     fsr: { value: '', validate: validWhen(checkFsr) },
     input: { value: 'counts' },
     unit: { value: 'N' },
-    diameter: { value: '', validate: validWhen((value, other) => ['kPa', 'psi'].includes(String(other('unit'))) && property.number('diameter', value, DIAMETER_RULE)) },
+    diameter: {
+      value: '',
+      validate: validWhen(
+        (value, other) =>
+          ['kPa', 'psi'].includes(String(other('unit'))) && property.number('diameter', value, DIAMETER_RULE),
+      ),
+    },
     decimals: { value: '', validate: optionalNumber('decimals', DECIMALS_RULE) },
     smoothing: { value: 'none' },
     window: { value: '5', validate: optionalNumber('window', WINDOW_RULE, (other) => other('smoothing') !== 'none') },
@@ -48,7 +65,9 @@ RED.nodes.registerType<Properties>('singletact-convert', {
   oneditprepare() {
     const form = prepareForm('singletact-convert', this);
     const fsr = form.find('#node-input-fsr');
-    showChoices(form.find('.singletact-fsrs'), { choices: STOCK_FSRS.map((size) => ({ label: `${size} N`, pick: () => setField(fsr, size) })) });
+    showChoices(form.find('.singletact-fsrs'), {
+      choices: STOCK_FSRS.map((size) => ({ label: `${size} N`, pick: () => setField(fsr, size) })),
+    });
     table = new PointsTable(form.find('.singletact-points'), this.points, () => fsr.trigger('change'));
     new GuidePanel(form, table);
   },

@@ -23,7 +23,8 @@ const LOOK_MS = 100;
 const ADVICE = {
   taring: 'It is taking a tare. Leave the sensor at rest.',
   'tare lost': 'took a new zero, so its tare no longer holds and was cleared. Unload the sensor, and tare again.',
-  'drift limit': 'has drifted by 10% of full scale, and autoZero follows it no further. Check that nothing rests on it, and tare it.',
+  'drift limit':
+    'has drifted by 10% of full scale, and autoZero follows it no further. Check that nothing rests on it, and tare it.',
 };
 
 type State = 'ready' | 'tared' | keyof typeof ADVICE;
@@ -43,11 +44,19 @@ class ConvertNode {
   private looked?: { state: State; until: number };
   private told = '';
 
-  constructor(RED: NodeAPI, private readonly node: Node, properties: Properties) {
+  constructor(
+    RED: NodeAPI,
+    private readonly node: Node,
+    properties: Properties,
+  ) {
     this.converter = new Converter(properties, (event, topic) => this.zeroChanged(event, topic));
     this.status = new StatusLine(node);
     this.store = new TareStore(RED, node, this.converter);
-    onInput(node, (msg, send) => (this.waiting ? this.handleLater(this.waiting, msg, send) : this.handle(msg, send)), (error) => this.failed(error));
+    onInput(
+      node,
+      (msg, send) => (this.waiting ? this.handleLater(this.waiting, msg, send) : this.handle(msg, send)),
+      (error) => this.failed(error),
+    );
     reportCondition(node, () => ({ problems: this.problems }));
     this.store.load((error) => this.loaded(error));
   }
@@ -62,11 +71,17 @@ class ConvertNode {
 
   /** Whether a zero is good enough is for the monitor to say, so only what stops the readings blocks. */
   private get problems(): Problem[] {
-    const { state, store: { failure } } = this;
+    const {
+      state,
+      store: { failure },
+    } = this;
     const stopper = this.unreadable ?? this.fault;
     const problems = [...(stopper ? [problemOf(stopper)] : []), ...(failure ? [problemOf(failure, false)] : [])];
     if (state === 'ready' || state === 'tared') return problems;
-    return [...problems, { code: state, text: state === 'taring' ? ADVICE.taring : `A sensor ${ADVICE[state]}`, blocking: false }];
+    return [
+      ...problems,
+      { code: state, text: state === 'taring' ? ADVICE.taring : `A sensor ${ADVICE[state]}`, blocking: false },
+    ];
   }
 
   private loaded(error: unknown): void {
@@ -79,7 +94,11 @@ class ConvertNode {
   }
 
   private async handleLater(waiting: (() => void)[], msg: Message, send: (msg: Message) => void): Promise<void> {
-    if (waiting.length >= WAITING_LIMIT) throw new SingleTactError('BUSY', `${WAITING_LIMIT} messages are waiting for the stored tares. Check the context store.`);
+    if (waiting.length >= WAITING_LIMIT)
+      throw new SingleTactError(
+        'BUSY',
+        `${WAITING_LIMIT} messages are waiting for the stored tares. Check the context store.`,
+      );
     await new Promise<void>((resolve) => waiting.push(resolve));
     return this.handle(msg, send);
   }
@@ -117,7 +136,9 @@ class ConvertNode {
     const request = { ...msg };
     const { heard } = this.converter;
     if (on && topic !== '' && heard.length > 0 && !heard.includes(topic) && msg.frame === undefined) {
-      this.node.warn(`A tare came for the topic ${show(topic)}, which has sent no readings, so it does not act on ${show(heard[0])}. Leave msg.topic out to reach every sensor.`);
+      this.node.warn(
+        `A tare came for the topic ${show(topic)}, which has sent no readings, so it does not act on ${show(heard[0])}. Leave msg.topic out to reach every sensor.`,
+      );
     }
     this.converter.setTare(topic, on, { allowLoaded, onRefused: (error) => this.refused(error, request) });
     this.taresLost = 0;
@@ -149,7 +170,8 @@ class ConvertNode {
   /** Looking at every sensor for each one's reading would cost their number squared, so a plain reading does so seldom. */
   private refresh(value?: number): void {
     const now = monotonic();
-    if (value === undefined || !this.looked || this.looked.state === 'taring' || now > this.looked.until) this.looked = { state: this.state, until: now + LOOK_MS };
+    if (value === undefined || !this.looked || this.looked.state === 'taring' || now > this.looked.until)
+      this.looked = { state: this.state, until: now + LOOK_MS };
     const { state } = this.looked;
     this.status.show(this.statusOf(state, value));
     this.tellHealth(state);
@@ -166,7 +188,8 @@ class ConvertNode {
     if (this.refusal && Date.now() < this.refusal.until) return errorStatus(this.refusal.error);
     if (state !== 'ready' && state !== 'tared') return { fill: 'yellow', shape: 'ring', text: state, state };
     // Grey, because it is the last value seen and says nothing of the sensor's health.
-    const text = value === undefined ? state : `${brief(value)} ${this.converter.scale.unit}${state === 'tared' ? ' tared' : ''}`;
+    const text =
+      value === undefined ? state : `${brief(value)} ${this.converter.scale.unit}${state === 'tared' ? ' tared' : ''}`;
     return { fill: 'grey', shape: 'dot', text, state };
   }
 }

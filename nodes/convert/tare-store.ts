@@ -29,7 +29,11 @@ export class TareStore {
   private savedAt = monotonic();
   private driftUnsaved = false;
 
-  constructor(RED: NodeAPI, private readonly node: Node, private readonly tares: { save(): StoredTares; restore(stored: unknown): void }) {
+  constructor(
+    RED: NodeAPI,
+    private readonly node: Node,
+    private readonly tares: { save(): StoredTares; restore(stored: unknown): void },
+  ) {
     this.file = savedStateOf(RED, node, KEY);
     this.store = lastingStore(RED);
     node.on('close', () => {
@@ -45,7 +49,10 @@ export class TareStore {
   load(onLoaded: (error?: unknown) => void): void {
     try {
       const stored = this.file?.load(REMEDY);
-      if (stored === undefined) return this.node.context().get(KEY, this.store, (error, inContext) => onLoaded(this.takeOver(error, inContext)));
+      if (stored === undefined)
+        return this.node
+          .context()
+          .get(KEY, this.store, (error, inContext) => onLoaded(this.takeOver(error, inContext)));
       this.tares.restore(stored);
     } catch (error) {
       this.file?.keepAside();
@@ -73,7 +80,10 @@ export class TareStore {
 
   /** Returns what went wrong, if anything did. */
   private takeOver(error: unknown, stored: unknown): unknown {
-    if (error) return property.error(`The stored tares cannot be read (${messageOf(error)}). Check the context store. ${REMEDY}`);
+    if (error)
+      return property.error(
+        `The stored tares cannot be read (${messageOf(error)}). Check the context store. ${REMEDY}`,
+      );
     if (stored === undefined || stored === null) return undefined;
     try {
       this.tares.restore(stored);
@@ -86,7 +96,8 @@ export class TareStore {
 
   private setContext(tares: StoredTares | undefined): void {
     this.node.context().set(KEY, tares, this.store, (error) => {
-      if (error && tares) this.node.warn(`The tare is in use, but could not be stored (${messageOf(error)}). Check the context store.`);
+      if (error && tares)
+        this.node.warn(`The tare is in use, but could not be stored (${messageOf(error)}). Check the context store.`);
     });
   }
 }

@@ -21,7 +21,13 @@ type Report = Health & Lamps & { sums: NonNullable<Condition['sum']>[] };
 function statusOf({ ready, problems, state, code }: Health): Status {
   const cause = problems[0]?.code.toLowerCase().replaceAll('_', ' ');
   if (ready) return { fill: cause ? 'yellow' : 'green', shape: 'dot', text: cause ?? 'ready', state: 'ready' };
-  return { fill: code ? 'red' : 'yellow', shape: 'ring', text: cause, state: code ? 'error' : state === 'paused' ? state : 'waiting', ...(code && { code }) };
+  return {
+    fill: code ? 'red' : 'yellow',
+    shape: 'ring',
+    text: cause,
+    state: code ? 'error' : state === 'paused' ? state : 'waiting',
+    ...(code && { code }),
+  };
 }
 
 class HealthNode {
@@ -34,7 +40,10 @@ class HealthNode {
   private beat?: NodeJS.Timeout;
   private soon?: NodeJS.Timeout;
 
-  constructor(RED: NodeAPI, private readonly node: Node) {
+  constructor(
+    RED: NodeAPI,
+    private readonly node: Node,
+  ) {
     this.scope = new Scope(RED, node);
     this.status = new StatusLine(node);
     const changed = (): void => this.lookSoon();
@@ -47,9 +56,17 @@ class HealthNode {
       clearTimeout(this.soon);
       // What outlives this node in a partial deploy must not be left with `ready`.
       const { id, type, name } = node;
-      node.send({ payload: structuredClone(this.report([...this.scope.members(), { id, type, name, condition: 'starting' }], false)) });
+      node.send({
+        payload: structuredClone(
+          this.report([...this.scope.members(), { id, type, name, condition: 'starting' }], false),
+        ),
+      });
     });
-    onInput(node, (msg) => this.take(msg), () => undefined);
+    onInput(
+      node,
+      (msg) => this.take(msg),
+      () => undefined,
+    );
     changed();
   }
 
@@ -57,7 +74,8 @@ class HealthNode {
   private take(msg: Message): void {
     const topic = topicOf(msg.topic);
     if (commandsIn(msg, ['part']).length > 0) this.lamps.partCame(topic);
-    else if (!isBlank(msg.payload) && commandsIn(msg, ['tare', 'recipe', 'teach']).length === 0) this.lamps.add(topic, msg.payload);
+    else if (!isBlank(msg.payload) && commandsIn(msg, ['tare', 'recipe', 'teach']).length === 0)
+      this.lamps.add(topic, msg.payload);
     this.lookSoon();
   }
 
@@ -68,17 +86,24 @@ class HealthNode {
   }
 
   private lookSoon(): void {
-    this.soon ??= setTimeout(() => {
-      this.soon = undefined;
-      this.look(false);
-    }, Math.max(0, this.sentAt + SPACING_MS - monotonic()));
+    this.soon ??= setTimeout(
+      () => {
+        this.soon = undefined;
+        this.look(false);
+      },
+      Math.max(0, this.sentAt + SPACING_MS - monotonic()),
+    );
   }
 
   private look(due: boolean): void {
     const members = this.scope.members();
     const health = this.report(members, this.isSettled(members));
     // Figures that move all the time go out with the beat.
-    const news = JSON.stringify({ ...health, errors: undefined, sensors: health.sensors.map((sensor) => ({ ...sensor, rate: undefined, missed: undefined })) });
+    const news = JSON.stringify({
+      ...health,
+      errors: undefined,
+      sensors: health.sensors.map((sensor) => ({ ...sensor, rate: undefined, missed: undefined })),
+    });
     if (news === this.sent && !due) return;
     this.sent = news;
     this.sentAt = monotonic();

@@ -27,7 +27,10 @@ export class Scope {
   private readonly prefix: string;
   private readonly ownId: string;
 
-  constructor(private readonly RED: NodeAPI, node: Node) {
+  constructor(
+    private readonly RED: NodeAPI,
+    node: Node,
+  ) {
     const path = pathOf(RED, node);
     this.prefix = path.slice(0, path.lastIndexOf('/') + 1);
     this.ownId = path.slice(this.prefix.length);
@@ -40,7 +43,8 @@ export class Scope {
   members(): Member[] {
     const members = this.deployedChain();
     for (const [node, read] of reportingNodes()) {
-      if (this.has(node)) members.set(pathOf(this.RED, node), { id: node.id, type: node.type, name: node.name, condition: read() });
+      if (this.has(node))
+        members.set(pathOf(this.RED, node), { id: node.id, type: node.type, name: node.name, condition: read() });
     }
     return [...members.values()];
   }

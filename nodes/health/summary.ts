@@ -28,15 +28,25 @@ const SILENCES = ['no readings', 'readings stopped', 'starting'];
 const blocking = (code: string, text: string): Problem => ({ code, text, blocking: true });
 const STARTING = blocking('starting', 'It is being deployed. Wait until it runs.');
 const DISABLED = blocking('disabled', 'It is disabled. Enable it, or move it to another tab if it is a spare.');
-const NO_READINGS = blocking('no readings', 'No readings have come yet. If that lasts, check the wires that lead to it.');
-const NO_MONITOR = blocking('no monitor', 'Nothing here judges a press. Put the health node on the tab of a singletact monitor node.');
+const NO_READINGS = blocking(
+  'no readings',
+  'No readings have come yet. If that lasts, check the wires that lead to it.',
+);
+const NO_MONITOR = blocking(
+  'no monitor',
+  'Nothing here judges a press. Put the health node on the tab of a singletact monitor node.',
+);
 
 function problemsOf({ condition }: Member): Problem[] {
   if (condition === 'disabled') return [DISABLED];
   if (condition === 'starting') return [STARTING];
   const { problems, stream, judging } = condition;
   if (problems.some((problem) => problem.blocking)) return problems;
-  if (stream && !DELIVERING.includes(stream.state)) return [blocking(stream.code ?? stream.state, `It sends no readings (${stream.state}). Check the sensor.`), ...problems];
+  if (stream && !DELIVERING.includes(stream.state))
+    return [
+      blocking(stream.code ?? stream.state, `It sends no readings (${stream.state}). Check the sensor.`),
+      ...problems,
+    ];
   return judging?.length === 0 ? [NO_READINGS, ...problems] : problems;
 }
 
@@ -63,9 +73,12 @@ function worstOf(streams: Stream[]): Stream | undefined {
 }
 
 function stateOf(worst: Stream | undefined, findings: Finding[], settled: boolean): { state: string; code?: string } {
-  if (worst?.state === 'error' || worst?.state === 'degraded') return { state: worst.state, ...(worst.code && { code: worst.code }) };
+  if (worst?.state === 'error' || worst?.state === 'degraded')
+    return { state: worst.state, ...(worst.code && { code: worst.code }) };
   // An in node that runs speaks through its state, and a flow that only measures is in no error.
-  const blockers = findings.filter(({ blocking, code, member }) => blocking && !streamOf(member) && code !== NO_MONITOR.code);
+  const blockers = findings.filter(
+    ({ blocking, code, member }) => blocking && !streamOf(member) && code !== NO_MONITOR.code,
+  );
   const fault = blockers.find(({ code }) => !SILENCES.includes(code));
   if (fault) return { state: 'error', code: fault.code };
   if (worst && !DELIVERING.includes(worst.state)) return { state: worst.state };
@@ -86,8 +99,11 @@ export function isDelivering(members: Member[]): boolean {
 
 /** `settled`: the in nodes have delivered for so long that their readings must have reached every node. */
 export function summarize(self: Omit<Member, 'condition'>, members: Member[], settled: boolean): Health {
-  const findings = members.flatMap((member) => problemsOf(member).map((problem) => ({ ...problem, member }))).filter(isFirstOfItsCause);
-  if (!members.some(({ type }) => type === 'singletact-monitor')) findings.push({ ...NO_MONITOR, member: { ...self, condition: { problems: [] } } });
+  const findings = members
+    .flatMap((member) => problemsOf(member).map((problem) => ({ ...problem, member })))
+    .filter(isFirstOfItsCause);
+  if (!members.some(({ type }) => type === 'singletact-monitor'))
+    findings.push({ ...NO_MONITOR, member: { ...self, condition: { problems: [] } } });
   findings.sort((a, b) => rankOf(a) - rankOf(b));
   const ready = !findings.some(({ blocking }) => blocking);
   const streams = members.flatMap((member) => streamOf(member) ?? []);
@@ -102,6 +118,8 @@ export function summarize(self: Omit<Member, 'condition'>, members: Member[], se
     ...stateOf(worst, findings, settled),
     ...(worst?.concern && { concern: worst.concern }),
     errors: worst?.errors ?? 0,
-    judging: members.flatMap(({ id, condition }) => (typeof condition === 'string' ? [] : (condition.judging ?? []).map((entry) => ({ node: id, ...entry })))),
+    judging: members.flatMap(({ id, condition }) =>
+      typeof condition === 'string' ? [] : (condition.judging ?? []).map((entry) => ({ node: id, ...entry })),
+    ),
   };
 }

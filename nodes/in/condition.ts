@@ -6,8 +6,16 @@ import { type Condition, type Problem, problemOf } from '../shared/conditions';
 import { overloadAdvice } from '../shared/overload';
 import { type Activity, healthStatus, type SensorHealth } from './health';
 
-const PAUSED: Problem = { code: 'paused', text: 'Reading is paused. Send msg.enabled = true to resume.', blocking: true };
-const CONNECTING: Problem = { code: 'connecting', text: 'The first readings have not come yet. Wait a few seconds.', blocking: true };
+const PAUSED: Problem = {
+  code: 'paused',
+  text: 'Reading is paused. Send msg.enabled = true to resume.',
+  blocking: true,
+};
+const CONNECTING: Problem = {
+  code: 'connecting',
+  text: 'The first readings have not come yet. Wait a few seconds.',
+  blocking: true,
+};
 
 function sensorProblems(sensor: SensorHealth, activity: Activity, host: BusHost): Problem[] {
   const { address, fault, corrupt } = sensor;
@@ -16,13 +24,24 @@ function sensorProblems(sensor: SensorHealth, activity: Activity, host: BusHost)
   if (!sensor.fresh) {
     if (activity === 'request') return [];
     if (!sensor.seen) return [CONNECTING];
-    return [{ code: 'no data', text: `The sensor at address ${address} has sent nothing for a second. Check its wiring, and the load on this machine.`, blocking: true }];
+    return [
+      {
+        code: 'no data',
+        text: `The sensor at address ${address} has sent nothing for a second. Check its wiring, and the load on this machine.`,
+        blocking: true,
+      },
+    ];
   }
   const problems: Problem[] = [];
   const concern = sensor.range.current(monotonic());
-  if (concern) problems.push({ code: concern, text: `The sensor at address ${address} ${ADVICE[concern]}`, blocking: false });
+  if (concern)
+    problems.push({ code: concern, text: `The sensor at address ${address} ${ADVICE[concern]}`, blocking: false });
   if (sensor.losing) {
-    problems.push({ code: 'missing frames', text: `Over 5% of the frames of address ${address} are lost. ${overloadAdvice(host)}`, blocking: false });
+    problems.push({
+      code: 'missing frames',
+      text: `Over 5% of the frames of address ${address} are lost. ${overloadAdvice(host)}`,
+      blocking: false,
+    });
   }
   return problems;
 }
@@ -39,6 +58,13 @@ export function conditionOf(connection: Connection, sensors: SensorHealth[], act
   const { state, code, concern, errors, sensors: details } = healthStatus(connection.host, sensors, activity);
   return {
     problems: problemsOf(connection, sensors, activity),
-    stream: { state, ...(code && { code }), ...(concern && { concern }), errors, simulated: connection.simulated, sensors: details },
+    stream: {
+      state,
+      ...(code && { code }),
+      ...(concern && { concern }),
+      errors,
+      simulated: connection.simulated,
+      sensors: details,
+    },
   };
 }

@@ -69,23 +69,47 @@ function headline(host: BusHost, sensors: SensorHealth[], activity: Activity, ra
   if (faulty[0]?.fault) {
     const status = errorStatus(faulty[0].fault);
     if (faulty.length === sensors.length) return status;
-    return { ...status, state: 'degraded', text: faulty.length === 1 ? `no data from ${faulty[0].address}` : `${faulty.length} without data` };
+    return {
+      ...status,
+      state: 'degraded',
+      text: faulty.length === 1 ? `no data from ${faulty[0].address}` : `${faulty.length} without data`,
+    };
   }
   if (!sensors.every(({ fresh }) => fresh)) {
-    if (activity === 'request' && host.state === 'connected') return { fill: 'blue', shape: 'ring', text: 'ready', state: 'ready' };
+    if (activity === 'request' && host.state === 'connected')
+      return { fill: 'blue', shape: 'ring', text: 'ready', state: 'ready' };
     const waiting = host.state === 'connected' && sensors.every(({ seen }) => seen);
-    return { fill: 'yellow', shape: 'ring', text: waiting ? 'no data' : 'connecting', state: waiting ? 'waiting' : 'connecting' };
+    return {
+      fill: 'yellow',
+      shape: 'ring',
+      text: waiting ? 'no data' : 'connecting',
+      state: waiting ? 'waiting' : 'connecting',
+    };
   }
   const state = activity === 'request' ? 'ready' : 'streaming';
-  if (sensors.some(({ corrupt }) => corrupt)) return { ...warning(state, 'bad calibration'), concern: 'corrupt calibration' };
+  if (sensors.some(({ corrupt }) => corrupt))
+    return { ...warning(state, 'bad calibration'), concern: 'corrupt calibration' };
   const concern = sensors.map(({ range }) => range.current(monotonic())).find(Boolean);
   if (concern) return { ...warning(state, concern), concern };
   if (activity === 'request') return { fill: 'green', shape: 'dot', text: 'read', state };
   if (sensors.some(({ losing }) => losing)) return { ...warning(state, 'missing frames'), concern: 'missing frames' };
-  return { fill: 'green', shape: 'dot', text: rate > 0 ? `${rate} Hz${onOurSketch(host) ? ' streaming' : ''}` : 'streaming', state };
+  return {
+    fill: 'green',
+    shape: 'dot',
+    text: rate > 0 ? `${rate} Hz${onOurSketch(host) ? ' streaming' : ''}` : 'streaming',
+    state,
+  };
 }
 
-export type HealthStatus = Status & { code?: string; concern?: string; bridge?: BridgeKind; rate: number; missed: number; errors: number; sensors: object[] };
+export type HealthStatus = Status & {
+  code?: string;
+  concern?: string;
+  bridge?: BridgeKind;
+  rate: number;
+  missed: number;
+  errors: number;
+  sensors: object[];
+};
 
 /** An in node's status: a headline for people, and figures for flows. */
 export function healthStatus(host: BusHost, sensors: SensorHealth[], activity: Activity): HealthStatus {

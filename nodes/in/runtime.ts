@@ -42,18 +42,33 @@ class InNode {
   private shownState = '';
   private ticker?: NodeJS.Timeout;
 
-  constructor(private readonly RED: NodeAPI, private readonly node: Node, private readonly connection: Connection, private readonly options: InOptions) {
+  constructor(
+    private readonly RED: NodeAPI,
+    private readonly node: Node,
+    private readonly connection: Connection,
+    private readonly options: InOptions,
+  ) {
     const { host, simulated } = connection;
     this.status = new StatusLine(node, simulated);
     this.noteLoss = overloadWarner(host, (text) => node.warn(text));
     this.sources = options.addresses.map((address) => {
       const topic = options.topicOf(address);
-      return { topic, cursor: host.cursor(address), health: new SensorHealth(address), intervals: this.intervalsFor(topic) };
+      return {
+        topic,
+        cursor: host.cursor(address),
+        health: new SensorHealth(address),
+        intervals: this.intervalsFor(topic),
+      };
     });
     const linkChanged = (): void => this.linkChanged();
     const leave = host.hold();
     host.on('state', linkChanged);
-    onInput(node, (msg, send) => this.handle(msg, send), () => this.refresh(), { takesRequests: () => this.activity === 'request' });
+    onInput(
+      node,
+      (msg, send) => this.handle(msg, send),
+      () => this.refresh(),
+      { takesRequests: () => this.activity === 'request' },
+    );
     node.on('close', () => {
       clearTimeout(this.ticker);
       host.off('state', linkChanged);
@@ -75,9 +90,20 @@ class InNode {
   }
 
   private intervalsFor(topic: string): Intervals | undefined {
-    const { node, options: { mode, interval, reduce } } = this;
-    if (mode === 'batch') return new Intervals(interval, batchCollector((payload) => node.send({ topic, payload })));
-    if (mode === 'interval') return new Intervals(interval, reducingCollector(reduce, (payload, frame, frames) => this.send(topic, payload, frame, frames)));
+    const {
+      node,
+      options: { mode, interval, reduce },
+    } = this;
+    if (mode === 'batch')
+      return new Intervals(
+        interval,
+        batchCollector((payload) => node.send({ topic, payload })),
+      );
+    if (mode === 'interval')
+      return new Intervals(
+        interval,
+        reducingCollector(reduce, (payload, frame, frames) => this.send(topic, payload, frame, frames)),
+      );
     return undefined;
   }
 
@@ -122,8 +148,11 @@ class InNode {
     refuseMiscased(msg, ['enabled']);
     if (msg.enabled !== undefined) return input.boolean('msg.enabled', msg.enabled) ? this.resume() : this.pause();
     if (this.activity === 'request') return this.request(msg, send);
-    if (this.options.mode === 'request') throw input.error('This node is paused, so nothing was read. Send msg.enabled = true first.');
-    throw input.error('This node streams by itself, and takes only msg.enabled, true or false. To read once per message, set its mode to request.');
+    if (this.options.mode === 'request')
+      throw input.error('This node is paused, so nothing was read. Send msg.enabled = true first.');
+    throw input.error(
+      'This node streams by itself, and takes only msg.enabled, true or false. To read once per message, set its mode to request.',
+    );
   }
 
   private resume(): void {
@@ -178,21 +207,23 @@ class InNode {
   private async request(msg: Message, send: (msg: Message) => void): Promise<void> {
     const errors = new Set<SingleTactError>();
     this.requests++;
-    await Promise.all(this.sources.map(async (source) => {
-      try {
-        const frame = await this.connection.host.read(source.cursor);
-        // The frames between two requests were not asked for, so they do not count against the sensor's health.
-        this.lossReported &&= this.connection.host.trouble !== undefined;
-        this.observe(source, { ...frame, missed: 0 }, monotonic());
-        const reply = this.sources.length > 1 ? this.RED.util.cloneMessage(msg) : msg;
-        send(Object.assign(reply, { topic: source.topic, payload: frame.counts, frame }));
-      } catch (thrown) {
-        const error = withCode(thrown, 'LINK_LOST');
-        if (error.code === 'SENSOR_ABSENT' || error.code === 'SHARED_ADDRESS') source.health.fault = error;
-        if (error.code === 'LINK_LOST') this.lossReported = true;
-        errors.add(error);
-      }
-    }));
+    await Promise.all(
+      this.sources.map(async (source) => {
+        try {
+          const frame = await this.connection.host.read(source.cursor);
+          // The frames between two requests were not asked for, so they do not count against the sensor's health.
+          this.lossReported &&= this.connection.host.trouble !== undefined;
+          this.observe(source, { ...frame, missed: 0 }, monotonic());
+          const reply = this.sources.length > 1 ? this.RED.util.cloneMessage(msg) : msg;
+          send(Object.assign(reply, { topic: source.topic, payload: frame.counts, frame }));
+        } catch (thrown) {
+          const error = withCode(thrown, 'LINK_LOST');
+          if (error.code === 'SENSOR_ABSENT' || error.code === 'SHARED_ADDRESS') source.health.fault = error;
+          if (error.code === 'LINK_LOST') this.lossReported = true;
+          errors.add(error);
+        }
+      }),
+    );
     this.requests--;
     const [first, ...others] = errors;
     for (const error of others) this.node.error(forCatch(error), msg);
@@ -203,6 +234,8 @@ class InNode {
 export = function register(RED: NodeAPI): void {
   RED.nodes.registerType('singletact-in', function (this: Node, properties: Properties) {
     RED.nodes.createNode(this, properties);
-    setUp(this, () => new InNode(RED, this, connectionOf(RED, properties.bus), parseInOptions(properties)), { takesRequests: () => properties.mode === 'request' });
+    setUp(this, () => new InNode(RED, this, connectionOf(RED, properties.bus), parseInOptions(properties)), {
+      takesRequests: () => properties.mode === 'request',
+    });
   });
 };

@@ -22,7 +22,12 @@ export class CycleMode implements Mode {
   private readonly seen = new WeakMap<PressWatch, { alarm?: string; pressing: boolean }>();
   private latest?: CycleResult;
 
-  constructor(RED: NodeAPI, private readonly node: Node, recipes: Recipes, emit: Emit) {
+  constructor(
+    RED: NodeAPI,
+    private readonly node: Node,
+    recipes: Recipes,
+    emit: Emit,
+  ) {
     this.files = { recipes: savedStateOf(RED, node, 'recipes'), parts: savedStateOf(RED, node, 'parts') };
     this.monitor = new CycleMonitor(recipes, {
       result: (topic, result) => emit(topic, (this.latest = result)),
@@ -49,7 +54,9 @@ export class CycleMode implements Mode {
   command(topic: string, msg: Message): void {
     const topics = this.monitor.sensors.map((sensor) => sensor.topic);
     if (topic !== '' && topics.length > 0 && !topics.includes(topic)) {
-      this.node.warn(`A command came for the topic ${show(topic)}, which has sent no readings, so it does not act on ${show(topics[0])}. Leave msg.topic out to reach every sensor.`);
+      this.node.warn(
+        `A command came for the topic ${show(topic)}, which has sent no readings, so it does not act on ${show(topics[0])}. Leave msg.topic out to reach every sensor.`,
+      );
     }
     this.monitor.command(topic, msg as Command);
   }
@@ -79,7 +86,10 @@ export class CycleMode implements Mode {
 
   condition(): Condition {
     const failure = this.files.recipes?.failure ?? this.files.parts?.failure;
-    return { problems: [...problemsOf(this.monitor), ...(failure ? [problemOf(failure, false)] : [])], judging: this.monitor.judging };
+    return {
+      problems: [...problemsOf(this.monitor), ...(failure ? [problemOf(failure, false)] : [])],
+      judging: this.monitor.judging,
+    };
   }
 
   private restore(what: 'recipes' | 'parts', read: (file: SavedState) => void): void {
@@ -90,7 +100,8 @@ export class CycleMode implements Mode {
       file?.keepAside();
       return raise(this.node, withCode(error, 'STORAGE_FAILED'));
     }
-    const refused = what === 'recipes' ? this.monitor.saveRecipes().chosen.find(({ refusal }) => refusal !== undefined) : undefined;
+    const refused =
+      what === 'recipes' ? this.monitor.saveRecipes().chosen.find(({ refusal }) => refusal !== undefined) : undefined;
     if (refused) raise(this.node, input.error(`${refused.refusal} No press passes until a recipe is chosen.`));
   }
 

@@ -18,9 +18,10 @@ export function alarmOf(sensor: Slot<PressWatch>): Problem | undefined {
   const { alarm, unit } = sensor.state;
   if (!alarm) return undefined;
   const [name, level] = [sensorName(sensor), `${Number(alarm.level.toPrecision(2))} ${unit}`];
-  const text = alarm.code === 'zero off'
-    ? `The zero is off: ${name} rests at ${level}. Unload it, and tare it.`
-    : `The force never came off: ${name} stays at ${level}. Unload it. If nothing is on it, tare it. If presses last this long, set maxDuration.`;
+  const text =
+    alarm.code === 'zero off'
+      ? `The zero is off: ${name} rests at ${level}. Unload it, and tare it.`
+      : `The force never came off: ${name} stays at ${level}. Unload it. If nothing is on it, tare it. If presses last this long, set maxDuration.`;
   return { code: alarm.code, text, blocking: true };
 }
 
@@ -33,23 +34,46 @@ function refusalOf(monitor: CycleMonitor): string | undefined {
 function isUnchecked(monitor: CycleMonitor): boolean {
   const { sensors } = monitor;
   if (sensors.length === 0) return checksNothing(monitor.recipeOf('').options);
-  return sensors.some(({ state: { recipe, teaching } }) => checksNothing(recipe.options) && !teaching.envelopes.has(recipe.key));
+  return sensors.some(
+    ({ state: { recipe, teaching } }) => checksNothing(recipe.options) && !teaching.envelopes.has(recipe.key),
+  );
 }
 
 export function problemsOf(monitor: CycleMonitor): Problem[] {
   const { sensors } = monitor;
   const refusal = refusalOf(monitor);
-  const problems = [...silences(sensors), ...sensors.flatMap((sensor) => (sensor.state.pulse.stale ? [] : (alarmOf(sensor) ?? [])))];
-  if (refusal !== undefined) return [{ code: 'no recipe', text: `${refusal} No press passes until a recipe is chosen.`, blocking: true }, ...problems];
+  const problems = [
+    ...silences(sensors),
+    ...sensors.flatMap((sensor) => (sensor.state.pulse.stale ? [] : (alarmOf(sensor) ?? []))),
+  ];
+  if (refusal !== undefined)
+    return [
+      { code: 'no recipe', text: `${refusal} No press passes until a recipe is chosen.`, blocking: true },
+      ...problems,
+    ];
   for (const topic of monitor.unheard) {
-    problems.push({ code: 'stray recipe', text: `A recipe was sent for the topic ${show(topic)}, which sends no readings. Send it again without msg.topic.`, blocking: true });
+    problems.push({
+      code: 'stray recipe',
+      text: `A recipe was sent for the topic ${show(topic)}, which sends no readings. Send it again without msg.topic.`,
+      blocking: true,
+    });
   }
-  if (isUnchecked(monitor)) problems.push({ code: 'nothing checked', text: 'It has no limits, so nothing is checked. Set low and high.', blocking: false });
+  if (isUnchecked(monitor))
+    problems.push({
+      code: 'nothing checked',
+      text: 'It has no limits, so nothing is checked. Set low and high.',
+      blocking: false,
+    });
   return problems;
 }
 
 function verdictStatus({ verdict, reason, peak, unit }: CycleResult): Status {
-  return { fill: FILLS[verdict], shape: 'dot', text: peak === null ? reason : `${verdict} ${brief(peak)} ${unit}`, state: verdict };
+  return {
+    fill: FILLS[verdict],
+    shape: 'dot',
+    text: peak === null ? reason : `${verdict} ${brief(peak)} ${unit}`,
+    state: verdict,
+  };
 }
 
 /** One status stands for all topics, so trouble with any comes before the latest verdict. */
@@ -57,10 +81,18 @@ export function statusOf(monitor: CycleMonitor, latest: CycleResult | undefined)
   const sensors = monitor.sensors.map(({ state }) => state);
   const alarm = sensors.find((sensor) => sensor.alarm)?.alarm;
   const teaching = sensors.find((sensor) => sensor.teaching.progress)?.teaching.progress;
-  if (refusalOf(monitor) !== undefined) return { fill: 'red', shape: 'ring', text: 'no recipe', state: 'error', code: 'INVALID_INPUT' };
+  if (refusalOf(monitor) !== undefined)
+    return { fill: 'red', shape: 'ring', text: 'no recipe', state: 'error', code: 'INVALID_INPUT' };
   if (sensors.some(({ pulse }) => pulse.stale)) return STALE;
   if (alarm) return { fill: 'red', shape: 'ring', text: ALARM_TEXT[alarm.code], state: alarm.code };
-  if (teaching) return { fill: 'blue', shape: 'dot', text: `teaching ${teaching.done}/${teaching.presses}`, state: 'teaching', ...teaching };
+  if (teaching)
+    return {
+      fill: 'blue',
+      shape: 'dot',
+      text: `teaching ${teaching.done}/${teaching.presses}`,
+      state: 'teaching',
+      ...teaching,
+    };
   const isCurrent = latest && sensors.some((sensor) => sensor.latest === latest);
   const status = isCurrent ? verdictStatus(latest) : sensors.length > 0 ? WATCHING : IDLE;
   const isBad = status.state === 'nok' || status.state === 'unknown';

@@ -12,12 +12,16 @@ let open: { id: string; form: MonitorForm } | undefined;
 /** Marks the field that the first problem names. */
 function checked(field: string): ReturnType<typeof validWhen> {
   return validWhen((_value, other) => {
-    const problem = problemOf((name) => (open?.form.isOpen && open.id === other('id') ? open.form.valueOf(name) : other(name)));
+    const problem = problemOf((name) =>
+      open?.form.isOpen && open.id === other('id') ? open.form.valueOf(name) : other(name),
+    );
     if (problem?.field === field) throw property.error(problem.text);
   });
 }
 
-const fields = Object.fromEntries(Object.entries(STARTING).map(([name, value]) => [name, { value, validate: checked(name) }]));
+const fields = Object.fromEntries(
+  Object.entries(STARTING).map(([name, value]) => [name, { value, validate: checked(name) }]),
+);
 
 RED.nodes.registerType<Properties>('singletact-monitor', {
   category: CATEGORY,

@@ -30,8 +30,19 @@ export function sensorName({ topic }: { topic: string }): string {
 }
 
 export function silences(sensors: readonly Slot<{ pulse: { stale: boolean } }>[]): Problem[] {
-  if (sensors.length === 0) return [{ code: 'no readings', text: 'No readings have come yet. If that lasts, check the wires that lead to it.', blocking: true }];
-  return sensors.filter(({ state }) => state.pulse.stale).map((sensor) => (
-    { code: 'readings stopped', text: `The readings of ${sensorName(sensor)} have stopped. Check the sensor and its cable.`, blocking: true }
-  ));
+  if (sensors.length === 0)
+    return [
+      {
+        code: 'no readings',
+        text: 'No readings have come yet. If that lasts, check the wires that lead to it.',
+        blocking: true,
+      },
+    ];
+  return sensors
+    .filter(({ state }) => state.pulse.stale)
+    .map((sensor) => ({
+      code: 'readings stopped',
+      text: `The readings of ${sensorName(sensor)} have stopped. Check the sensor and its cable.`,
+      blocking: true,
+    }));
 }

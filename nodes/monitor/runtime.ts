@@ -26,7 +26,11 @@ class MonitorNode {
   /** How many sensors there were at the last tick, and how many of them silent. */
   private tally = '';
 
-  constructor(private readonly RED: NodeAPI, private readonly node: Node, properties: Properties) {
+  constructor(
+    private readonly RED: NodeAPI,
+    private readonly node: Node,
+    properties: Properties,
+  ) {
     const options = parseMonitorOptions(properties);
     const emit = (topic: string, payload: object): void => this.emit(topic, payload);
     this.mode = options.mode === 'limits' ? limitsMode(options, emit) : new CycleMode(RED, node, options.recipes, emit);
@@ -37,7 +41,11 @@ class MonitorNode {
       clearInterval(ticker);
       stopListening();
     });
-    onInput(node, (msg, send) => this.handle(msg, send), (error) => this.failed(error));
+    onInput(
+      node,
+      (msg, send) => this.handle(msg, send),
+      (error) => this.failed(error),
+    );
     reportCondition(node, () => this.mode.condition());
     this.refresh();
   }

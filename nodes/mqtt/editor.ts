@@ -15,7 +15,10 @@ function topicsIn(form: JQuery): string {
   }
 }
 
-RED.nodes.registerType<Fields<'station' | 'url' | 'tls' | 'root'> & { commands: boolean }, { user: string; password: string }>('singletact-mqtt', {
+RED.nodes.registerType<
+  Fields<'station' | 'url' | 'tls' | 'root'> & { commands: boolean },
+  { user: string; password: string }
+>('singletact-mqtt', {
   category: CATEGORY,
   color: COLOR,
   icon: 'singletact-mqtt.svg',

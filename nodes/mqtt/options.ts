@@ -16,17 +16,27 @@ interface TlsNode extends Node {
 
 function tlsOptionsOf(RED: NodeAPI, id: unknown, { protocol }: BrokerAddress): IClientOptions {
   if (isBlank(id)) return {};
-  if (protocol !== 'mqtts') throw property.error('tls is set, but the url is mqtt://, which is not encrypted. Use mqtts://, or choose no TLS configuration.');
+  if (protocol !== 'mqtts')
+    throw property.error(
+      'tls is set, but the url is mqtt://, which is not encrypted. Use mqtts://, or choose no TLS configuration.',
+    );
   const node = RED.nodes.getNode(String(id));
-  if (node?.type !== 'tls-config') throw property.error('tls names a node that is missing or disabled. Open this node, and choose or add a TLS configuration.');
-  if (!(node as TlsNode).valid) throw property.error('tls names a TLS configuration that cannot be used. Check its files, and that it has both a certificate and a key, or neither.');
+  if (node?.type !== 'tls-config')
+    throw property.error(
+      'tls names a node that is missing or disabled. Open this node, and choose or add a TLS configuration.',
+    );
+  if (!(node as TlsNode).valid)
+    throw property.error(
+      'tls names a TLS configuration that cannot be used. Check its files, and that it has both a certificate and a key, or neither.',
+    );
   return (node as TlsNode).addTLSOptions({});
 }
 
 function loginOf({ credentials }: MqttNode): IClientOptions {
   const username = property.optionalText('user', credentials?.user);
   const password = credentials?.password ? String(credentials.password) : undefined;
-  if (password !== undefined && username === undefined) throw property.error('A password is set, but no user, and MQTT cannot send it so. Enter the user.');
+  if (password !== undefined && username === undefined)
+    throw property.error('A password is set, but no user, and MQTT cannot send it so. Enter the user.');
   return { username, password };
 }
 

@@ -19,7 +19,10 @@ const claimed = new Set<string>();
 
 function claim(node: MqttNode, { address: { host, port }, prefix }: PublisherOptions): void {
   const key = `${host.toLowerCase()} ${port} ${prefix}`;
-  if (claimed.has(key)) throw property.error(`Another singletact mqtt node already publishes ${prefix} to this broker. Wire everything to one of them, or give this one another station.`);
+  if (claimed.has(key))
+    throw property.error(
+      `Another singletact mqtt node already publishes ${prefix} to this broker. Wire everything to one of them, or give this one another station.`,
+    );
   claimed.add(key);
   node.on('close', () => claimed.delete(key));
 }
@@ -35,7 +38,9 @@ function take(msg: Message, station: Station, publisher: Publisher): Promise<voi
   if (isRecord(payload) && 'verdict' in payload) {
     // The backlog sends it from the database, where it usually is already.
     const { entry } = readResult(payload, msg.topic);
-    return station.change({ ...entry, id: typeof payload.id === 'number' ? payload.id : undefined }).then(() => undefined);
+    return station
+      .change({ ...entry, id: typeof payload.id === 'number' ? payload.id : undefined })
+      .then(() => undefined);
   }
   const health = healthIn({ payload, status: msg.status });
   if (health) return publisher.sendHealth(health);
@@ -43,7 +48,10 @@ function take(msg: Message, station: Station, publisher: Publisher): Promise<voi
   const isAnswer = isRecord(msg.counts) && msg.station !== undefined;
   if (isAnswer || (payload === undefined && isRecord(msg.status))) return;
   if (Array.isArray(payload)) return publisher.frames.add(topicOf(msg.topic), payload);
-  if (isRecord(msg.frame)) throw input.error('Single readings are not published. Set the in node to send batches, and a monitor that is wired here to cycle mode.');
+  if (isRecord(msg.frame))
+    throw input.error(
+      'Single readings are not published. Set the in node to send batches, and a monitor that is wired here to cycle mode.',
+    );
   throw input.refuse('msg.payload', msg.payload, "a batch of frames, a monitor's result or a health node's report");
 }
 
@@ -79,12 +87,20 @@ function start(RED: NodeAPI, node: MqttNode, properties: Properties): void {
   changed();
   reportCondition(node, () => ({ problems: publisher.faults.map((fault) => problemOf(fault, false)) }));
   // The status stays with the broker, whatever one message does.
-  onInput(node, (msg) => take(msg, station, publisher), () => undefined);
+  onInput(
+    node,
+    (msg) => take(msg, station, publisher),
+    () => undefined,
+  );
 }
 
 export = function register(RED: NodeAPI): void {
-  RED.nodes.registerType('singletact-mqtt', function (this: MqttNode, properties: Properties) {
-    RED.nodes.createNode(this, properties);
-    setUp(this, () => start(RED, this, properties));
-  }, { credentials: { user: { type: 'text' }, password: { type: 'password' } } });
+  RED.nodes.registerType(
+    'singletact-mqtt',
+    function (this: MqttNode, properties: Properties) {
+      RED.nodes.createNode(this, properties);
+      setUp(this, () => start(RED, this, properties));
+    },
+    { credentials: { user: { type: 'text' }, password: { type: 'password' } } },
+  );
 };

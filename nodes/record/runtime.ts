@@ -27,7 +27,11 @@ class RecordNode {
   /** Why the latest message was refused. */
   private refusal?: SingleTactError;
 
-  constructor(RED: NodeAPI, private readonly node: Node, options: LogOptions) {
+  constructor(
+    RED: NodeAPI,
+    private readonly node: Node,
+    options: LogOptions,
+  ) {
     this.status = new StatusLine(node);
     this.log = new Log(folderOf(RED, options), node.id, options, {
       file: (payload, filename, { topic }) => node.send({ topic, payload, filename } as Partial<Message>),
@@ -37,10 +41,14 @@ class RecordNode {
         conditionChanged(node);
       },
     });
-    onInput(node, (msg) => this.handle(msg), (error) => {
-      this.refusal = error;
-      this.refresh();
-    });
+    onInput(
+      node,
+      (msg) => this.handle(msg),
+      (error) => {
+        this.refusal = error;
+        this.refresh();
+      },
+    );
     node.on('close', (done: () => void) => {
       clearTimeout(this.silence);
       void this.log.close().then(done);
@@ -63,10 +71,12 @@ class RecordNode {
 
   private record(msg: Message): void {
     this.log.add(msg);
-    this.silence = this.silence?.refresh() ?? setTimeout(() => {
-      this.silence = undefined;
-      this.refresh();
-    }, SILENCE_MS);
+    this.silence =
+      this.silence?.refresh() ??
+      setTimeout(() => {
+        this.silence = undefined;
+        this.refresh();
+      }, SILENCE_MS);
   }
 
   private refresh(): void {

@@ -22,7 +22,8 @@ export function actionOf(msg: Message, own: Action): Action {
   const action = input.choice('msg.action', msg.action, ACTIONS, own);
   const word = unbuffered(msg.payload);
   const named = typeof word === 'string' ? fieldLike(word.trim(), ACTIONS) : undefined;
-  if (named && named !== action) throw input.error(`msg.payload says ${named}, but the action is ${action}. Put the action in msg.action.`);
+  if (named && named !== action)
+    throw input.error(`msg.payload says ${named}, but the action is ${action}. Put the action in msg.action.`);
   return action;
 }
 
@@ -30,7 +31,9 @@ export const PERFORM: Record<Action, Perform> = {
   async store(station, { payload, topic }) {
     const { result, entry } = readResult(payload, topic);
     const { id, counts } = await station.change(entry);
-    return id === undefined ? { payload: { ...result, stored: false }, counts, text: 'not stored' } : { payload: { ...result, id }, counts, text: `stored ${id}` };
+    return id === undefined
+      ? { payload: { ...result, stored: false }, counts, text: 'not stored' }
+      : { payload: { ...result, id }, counts, text: `stored ${id}` };
   },
   async find(station, { payload }) {
     const results = await station.query('find', readPage(payload));
@@ -51,7 +54,10 @@ export const PERFORM: Record<Action, Perform> = {
   },
   async reset(station, { payload }) {
     const given = fromJson(payload);
-    if (isRecord(given) && Object.keys(given).length > 0) throw input.error("reset starts all of a station's counts again, and takes no filter or result. Send it without one.");
+    if (isRecord(given) && Object.keys(given).length > 0)
+      throw input.error(
+        "reset starts all of a station's counts again, and takes no filter or result. Send it without one.",
+      );
     const { counts } = await station.change('reset');
     return { payload, counts, text: 'reset' };
   },

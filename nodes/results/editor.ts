@@ -1,6 +1,12 @@
 import { CATEGORY, COLOR, type Fields, labelStyle, prepareForm } from '../shared/editor/form';
 
-const LABELS: Record<string, string> = { find: 'find results', get: 'get result', stats: 'statistics', export: 'export results', reset: 'reset counts' };
+const LABELS: Record<string, string> = {
+  find: 'find results',
+  get: 'get result',
+  stats: 'statistics',
+  export: 'export results',
+  reset: 'reset counts',
+};
 
 RED.nodes.registerType<Fields<'station' | 'action'>>('singletact-results', {
   category: CATEGORY,

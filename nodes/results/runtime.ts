@@ -33,12 +33,17 @@ function start(RED: NodeAPI, node: Node, properties: Properties): void {
   status.show({ fill: 'grey', shape: 'ring', text: 'opening', state: 'connecting' });
   reportCondition(node, () => ({ problems: station.problem ? [problemOf(station.problem, false)] : [] }));
 
-  onInput(node, async (msg, send) => {
-    const action = actionOf(msg, ownAction);
-    const { payload, counts = station.queue.counts, text } = await PERFORM[action](station, msg, options.name);
-    show(ready(text));
-    send(Object.assign(msg, { payload, station: options.name, counts: { ...counts } }));
-  }, (error) => show(errorStatus(error)), { takesRequests: () => ownAction !== 'store' });
+  onInput(
+    node,
+    async (msg, send) => {
+      const action = actionOf(msg, ownAction);
+      const { payload, counts = station.queue.counts, text } = await PERFORM[action](station, msg, options.name);
+      show(ready(text));
+      send(Object.assign(msg, { payload, station: options.name, counts: { ...counts } }));
+    },
+    (error) => show(errorStatus(error)),
+    { takesRequests: () => ownAction !== 'store' },
+  );
 }
 
 export = function register(RED: NodeAPI): void {

@@ -15,7 +15,10 @@ type Kind = keyof typeof TAKERS;
 const taken = new Set<string>();
 
 export function hasNoPayload({ payload, frame }: Message): boolean {
-  return isBlank(payload) || (typeof payload === 'number' && frame === undefined && Math.abs(payload - Date.now()) < TIMESTAMP_MS);
+  return (
+    isBlank(payload) ||
+    (typeof payload === 'number' && frame === undefined && Math.abs(payload - Date.now()) < TIMESTAMP_MS)
+  );
 }
 
 /** Which of the fields a message commands. On a reading they only pass through. */
@@ -27,7 +30,11 @@ export function commandsIn(msg: Message, fields: readonly string[]): string[] {
  * The fields that were meant as commands, but are in the wrong case or have a payload beside them. Where all readings
  * come with frames, a bare number that equals the field is a copy of it, and no reading.
  */
-export function botchedIn(msg: Message, fields: readonly string[], expectsFrames: () => boolean): Map<string, SingleTactError> {
+export function botchedIn(
+  msg: Message,
+  fields: readonly string[],
+  expectsFrames: () => boolean,
+): Map<string, SingleTactError> {
   const botched = new Map<string, SingleTactError>();
   if (msg.frame !== undefined || Array.isArray(msg.payload)) return botched;
   const isCommand = hasNoPayload(msg);
@@ -38,7 +45,10 @@ export function botchedIn(msg: Message, fields: readonly string[], expectsFrames
     if (name !== field && msg[field] === undefined && (isCommand || Number.isNaN(value))) {
       botched.set(field, input.error(`msg.${name} means nothing here. Spell it msg.${field}.`));
     } else if (!isCommand && (Number.isNaN(value) || (value === toNumber(unbuffered(given)) && expectsFrames()))) {
-      botched.set(field, input.error(`msg.payload is no reading, and msg.${field} is a command only without one. Delete msg.payload.`));
+      botched.set(
+        field,
+        input.error(`msg.payload is no reading, and msg.${field} is a command only without one. Delete msg.payload.`),
+      );
     }
   }
   return botched;
@@ -52,5 +62,6 @@ export function noteTaken(msg: Message, kind: Kind): void {
 export async function leaveToOther(msg: Message, field: string, kind: Kind): Promise<void> {
   const key = `${kind} ${msg._msgid}`;
   if (!taken.has(key)) await sleep(WAIT_MS);
-  if (!taken.has(key)) throw input.error(`msg.${field} is for a ${TAKERS[kind]}, and reached none. Wire it straight to one.`);
+  if (!taken.has(key))
+    throw input.error(`msg.${field} is for a ${TAKERS[kind]}, and reached none. Wire it straight to one.`);
 }

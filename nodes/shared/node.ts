@@ -38,7 +38,12 @@ export function raise(node: Node, error: SingleTactError, msg: { topic?: string 
  * The one place where a handler's failure becomes `done(error)`. `onError` hears of every failure. A stream's repeats
  * of one go no further, not even to `done()`, which Complete nodes would take for success.
  */
-export function onInput(node: Node, handle: Handler, onError: (error: SingleTactError) => void, { takesRequests }: InputOptions = {}): void {
+export function onInput(
+  node: Node,
+  handle: Handler,
+  onError: (error: SingleTactError) => void,
+  { takesRequests }: InputOptions = {},
+): void {
   const repeats = repeatsOf(node);
   node.on('input', (msg, send, done) => {
     const isRequest = takesRequests?.();
@@ -70,7 +75,12 @@ export function setUp(node: Node, start: () => void, options?: InputOptions): vo
     new StatusLine(node).show(errorStatus(error));
     raise(node, error);
     reportCondition(node, () => ({ problems: [problemOf(error)] }));
-    onInput(node, () => Promise.reject(error), () => undefined, options);
+    onInput(
+      node,
+      () => Promise.reject(error),
+      () => undefined,
+      options,
+    );
   }
 }
 

@@ -5,12 +5,15 @@ const LASTING_SECONDS = 5;
 /** The remedy for a bus that keeps missing frames. */
 export function overloadAdvice({ bridge, config }: BusHost): string {
   if (bridge === 'stock') {
-    const remedy = config.transport === 'simulator' ? 'Set the bus to simulate the streaming sketch' : 'Upload this package\'s streaming sketch, firmware/SingleTactBridge';
+    const remedy =
+      config.transport === 'simulator'
+        ? 'Set the bus to simulate the streaming sketch'
+        : "Upload this package's streaming sketch, firmware/SingleTactBridge";
     return `The stock bridge carries three sensors at most, and needs a host that never pauses. ${remedy}, which carries sixteen: see docs/firmware.md.`;
   }
-  if (bridge !== 'streaming') return 'Put fewer sensors on its bus, or lighten this machine\'s load.';
+  if (bridge !== 'streaming') return "Put fewer sensors on its bus, or lighten this machine's load.";
   const slow = 'i2cSpeed' in config && config.i2cSpeed === 100;
-  return `${slow ? 'Set the bus\'s I2C speed to 400 kHz, or put' : 'Put'} fewer sensors on this bridge. If transfers fail, check its cable and the I2C wires.`;
+  return `${slow ? "Set the bus's I2C speed to 400 kHz, or put" : 'Put'} fewer sensors on this bridge. If transfers fail, check its cable and the I2C wires.`;
 }
 
 /** Warns once of a stock bridge that goes on losing frames. Call what it returns once a second. */

@@ -30,10 +30,16 @@ export function savedStateOf(RED: NodeAPI, node: Node, kind: string): SavedState
   const ids = (node as { _path?: string })._path?.split('/').slice(1) ?? [node.id];
   const deployed = deployedIds(RED);
   const others = statesByNode.get(node) ?? [];
-  const state: SavedState = new SavedState(folder, node.id, kind, ids.filter((id) => deployed.has(id)), (error) => {
-    if (!statesByNode.get(node)?.some((other) => other !== state && other.failure)) raise(node, error);
-    conditionChanged(node);
-  });
+  const state: SavedState = new SavedState(
+    folder,
+    node.id,
+    kind,
+    ids.filter((id) => deployed.has(id)),
+    (error) => {
+      if (!statesByNode.get(node)?.some((other) => other !== state && other.failure)) raise(node, error);
+      conditionChanged(node);
+    },
+  );
   const retrying = setInterval(() => {
     if (state.retry()) conditionChanged(node);
   }, RETRY_MS);
@@ -53,7 +59,8 @@ export function sweepAfterDeploys(RED: NodeAPI): void {
   let before = new Set<string>();
   RED.events.on('flows:started', () => {
     const now = deployedIds(RED);
-    const isGone = (owner: string[]): boolean => owner.every((id) => before.has(id)) && !owner.every((id) => now.has(id));
+    const isGone = (owner: string[]): boolean =>
+      owner.every((id) => before.has(id)) && !owner.every((id) => now.has(id));
     if (isGone([...before])) removeSaved(folder, isGone);
     before = now;
   });

@@ -9,6 +9,7 @@ export function fieldLike(name: string, fields: readonly string[]): string | und
 export function refuseMiscased(msg: Record<string, unknown>, fields: readonly string[]): void {
   for (const name of Object.keys(msg)) {
     const field = fieldLike(name, fields);
-    if (field && msg[field] === undefined && msg[name] !== undefined) throw input.error(`msg.${name} means nothing here. Spell it msg.${field}.`);
+    if (field && msg[field] === undefined && msg[name] !== undefined)
+      throw input.error(`msg.${name} means nothing here. Spell it msg.${field}.`);
   }
 }

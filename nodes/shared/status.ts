@@ -37,7 +37,11 @@ export class StatusLine {
   /** Status nodes hear nothing while their flow is starting, so the first status waits a turn. */
   private starting = true;
 
-  constructor(private readonly node: Node, private readonly simulated = false, private readonly pace = PACE_MS) {
+  constructor(
+    private readonly node: Node,
+    private readonly simulated = false,
+    private readonly pace = PACE_MS,
+  ) {
     setImmediate(() => {
       this.starting = false;
       if (!this.closed) this.flush();

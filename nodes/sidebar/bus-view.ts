@@ -28,13 +28,31 @@ export class BusView {
   summary(): BusSummary {
     const { id, name, connection } = this.node;
     if (connection instanceof Error) {
-      return { id, name: name || id, state: 'invalid', simulated: false, overloadAdvice: '', failure: toFailure(connection), errors: 0, unpipelined: false, sensors: [] };
+      return {
+        id,
+        name: name || id,
+        state: 'invalid',
+        simulated: false,
+        overloadAdvice: '',
+        failure: toFailure(connection),
+        errors: 0,
+        unpipelined: false,
+        sensors: [],
+      };
     }
     const { host, simulated } = connection;
-    const sensors = [...new Set([...host.listened, ...this.found])].sort((a, b) => a - b).map((address) => {
-      const { listeners, fault, warning } = host.channel(address);
-      return { address, streamed: listeners.size > Number(this.feed?.watches(address)), failure: fault && toFailure(fault), warning };
-    }).filter(({ address, streamed }) => streamed || this.found.has(address));
+    const sensors = [...new Set([...host.listened, ...this.found])]
+      .sort((a, b) => a - b)
+      .map((address) => {
+        const { listeners, fault, warning } = host.channel(address);
+        return {
+          address,
+          streamed: listeners.size > Number(this.feed?.watches(address)),
+          failure: fault && toFailure(fault),
+          warning,
+        };
+      })
+      .filter(({ address, streamed }) => streamed || this.found.has(address));
     return {
       id,
       name: name || describeBus(host.config),
@@ -53,7 +71,12 @@ export class BusView {
   /** Only listed sensors can be watched: polling an empty address would cost the flows their frames. */
   frames(addresses: number[], after: string): FramePage {
     const listed = this.summary().sensors.map(({ address }) => address);
-    return this.feed?.fetch(addresses.filter((address) => listed.includes(address)), after) ?? { next: '', frames: [], overrun: false };
+    return (
+      this.feed?.fetch(
+        addresses.filter((address) => listed.includes(address)),
+        after,
+      ) ?? { next: '', frames: [], overrun: false }
+    );
   }
 
   readSettings(address: string): Promise<Settings> {

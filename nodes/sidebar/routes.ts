@@ -8,12 +8,20 @@ import type { SettingsChanges } from '../../src/settings/changes';
 import { listI2cBuses, listPorts } from '../../src/transport/discovery';
 import type { BusView } from './bus-view';
 
-const HTTP_STATUS: Partial<Record<ErrorCode, number>> = { INVALID_INPUT: 400, INVALID_CONFIG: 400, BUSY: 429, LINK_UNAVAILABLE: 503, LINK_LOST: 503 };
+const HTTP_STATUS: Partial<Record<ErrorCode, number>> = {
+  INVALID_INPUT: 400,
+  INVALID_CONFIG: 400,
+  BUSY: 429,
+  LINK_UNAVAILABLE: 503,
+  LINK_LOST: 503,
+};
 
 /** Another site can make a browser post a form here, but not JSON. */
 function bodyOf<Key extends string>(request: Request, ...keys: Key[]): Partial<Record<Key, unknown>> {
-  if (!request.is('application/json') || !isRecord(request.body)) throw input.error('The request has no JSON body. Send an object as application/json.');
-  if (keys.length === 0 && Object.keys(request.body).length > 0) throw input.error('This request takes no options. Send {}.');
+  if (!request.is('application/json') || !isRecord(request.body))
+    throw input.error('The request has no JSON body. Send an object as application/json.');
+  if (keys.length === 0 && Object.keys(request.body).length > 0)
+    throw input.error('This request takes no options. Send {}.');
   return input.record('the body', request.body, keys);
 }
 
@@ -28,7 +36,7 @@ export function addRoutes(RED: NodeAPI, views: Map<string, BusView>): void {
       } catch (thrown) {
         const error = withCode(thrown, 'INVALID_INPUT');
         const unknownBus = request.params.id !== undefined && !views.has(String(request.params.id));
-        response.status(unknownBus ? 404 : HTTP_STATUS[error.code] ?? 409).json(toFailure(error));
+        response.status(unknownBus ? 404 : (HTTP_STATUS[error.code] ?? 409)).json(toFailure(error));
       }
     });
   };
@@ -43,13 +51,17 @@ export function addRoutes(RED: NodeAPI, views: Map<string, BusView>): void {
   route('get', 'i2c-buses', () => listI2cBuses());
   route('get', 'buses', () => [...views.values()].map((view) => view.summary()));
   route('get', 'buses/:id/frames', (request) =>
-    viewOf(request).frames(parseAddresses('addresses', request.query.addresses), String(request.query.after ?? '')));
+    viewOf(request).frames(parseAddresses('addresses', request.query.addresses), String(request.query.after ?? '')),
+  );
   route('get', 'buses/:id/boards/:address', (request) => viewOf(request).readSettings(addressOf(request)));
   route('post', 'buses/:id/scan', (request) => bodyOf(request) && viewOf(request).scan());
   route('post', 'buses/:id/boards/:address/tare', (request) =>
-    viewOf(request).tare(addressOf(request), { allowLoaded: bodyOf(request, 'allowLoaded').allowLoaded as boolean }));
+    viewOf(request).tare(addressOf(request), { allowLoaded: bodyOf(request, 'allowLoaded').allowLoaded as boolean }),
+  );
   route('post', 'buses/:id/boards/:address', (request) => {
     const { changes, allowLoaded } = bodyOf(request, 'changes', 'allowLoaded');
-    return viewOf(request).write(addressOf(request), changes as SettingsChanges, { allowLoaded: allowLoaded as boolean });
+    return viewOf(request).write(addressOf(request), changes as SettingsChanges, {
+      allowLoaded: allowLoaded as boolean,
+    });
   });
 }

@@ -19,14 +19,22 @@ interface Use extends Pick<User, 'publisher' | 'changed'> {
 /** The options of the station that a node's `station` property names. */
 export function stationOptionsOf(RED: NodeAPI, id: unknown): StationOptions {
   const node = typeof id === 'string' ? RED.nodes.getNode(id) : undefined;
-  if (node?.type !== 'singletact-station') throw property.error('station is not set, or its node is missing or disabled. Open this node, and choose or add a station.');
+  if (node?.type !== 'singletact-station')
+    throw property.error(
+      'station is not set, or its node is missing or disabled. Open this node, and choose or add a station.',
+    );
   const { options } = node as StationNode;
   if (options instanceof Error) throw options;
   return options;
 }
 
 /** Lets a node use a station until it closes. The users hold it open, since a config node may close before they do. */
-export function useStation(RED: NodeAPI, node: Node, options: StationOptions, { publisher, changed, closing }: Use): Station {
+export function useStation(
+  RED: NodeAPI,
+  node: Node,
+  options: StationOptions,
+  { publisher, changed, closing }: Use,
+): Station {
   const { keepDays, maxMegabytes } = options;
   const user: User = { keepDays, maxMegabytes, publisher, changed, failed: (error) => raise(node, error) };
   const { station, leave } = joinStation(options, RED.settings.userDir ?? '.', user);
@@ -36,7 +44,10 @@ export function useStation(RED: NodeAPI, node: Node, options: StationOptions, { 
     await new Promise(setImmediate);
     await closing?.();
     const unwritten = await leave();
-    if (unwritten > 0) node.warn(`${unwritten} results are not in the database yet. They outlast a deploy, but are lost if Node-RED stops before its fault is mended.`);
+    if (unwritten > 0)
+      node.warn(
+        `${unwritten} results are not in the database yet. They outlast a deploy, but are lost if Node-RED stops before its fault is mended.`,
+      );
   };
   node.on('close', (done: () => void) => void close().finally(done));
   return station;

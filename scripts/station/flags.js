@@ -35,7 +35,8 @@ function busOf({ serial, i2c, tcp, simulator, fsr }) {
   ].filter(Boolean);
   if (another) throw new Error('Give only one of --serial, --i2c, --tcp and --simulator.');
   if (bus) parseBusOptions(bus);
-  if (bus && !simulator && fsr === undefined) throw new Error('A board does not store its sensor\'s range. Add --fsr with the newtons on its packaging.');
+  if (bus && !simulator && fsr === undefined)
+    throw new Error("A board does not store its sensor's range. Add --fsr with the newtons on its packaging.");
   return bus;
 }
 
@@ -43,13 +44,19 @@ function brokerOf(text) {
   if (text === undefined || text === 'embedded') return text;
   const address = text.includes('://') ? text : `mqtt://${text}`;
   const url = URL.canParse(address) ? new URL(address) : undefined;
-  if (!url?.hostname || !['mqtt:', 'mqtts:'].includes(url.protocol)) throw property.refuse('--broker', text, 'mqtt://HOST:PORT, mqtts://HOST:PORT or embedded');
-  if (url.username || url.password) throw new Error('Leave the user and password out of --broker, and enter them in the publish node in the editor, which encrypts them.');
+  if (!url?.hostname || !['mqtt:', 'mqtts:'].includes(url.protocol))
+    throw property.refuse('--broker', text, 'mqtt://HOST:PORT, mqtts://HOST:PORT or embedded');
+  if (url.username || url.password)
+    throw new Error(
+      'Leave the user and password out of --broker, and enter them in the publish node in the editor, which encrypts them.',
+    );
   return `${url.protocol}//${url.hostname}:${url.port || (url.protocol === 'mqtts:' ? 8883 : 1883)}`;
 }
 
 function addressesOf(text) {
-  return /\d\s*[-,]/.test(text) ? parseAddresses('--address', text).join(', ') : String(parseAddress(property, '--address', text));
+  return /\d\s*[-,]/.test(text)
+    ? parseAddresses('--address', text).join(', ')
+    : String(parseAddress(property, '--address', text));
 }
 
 function nameOf(text) {
@@ -58,7 +65,10 @@ function nameOf(text) {
 }
 
 function parseFlags(args) {
-  const options = Object.fromEntries([...TEXT_FLAGS.map((name) => [name, { type: 'string' }]), ...SWITCHES.map((name) => [name, { type: 'boolean' }])]);
+  const options = Object.fromEntries([
+    ...TEXT_FLAGS.map((name) => [name, { type: 'string' }]),
+    ...SWITCHES.map((name) => [name, { type: 'boolean' }]),
+  ]);
   const { values } = parseArgs({ args, options });
   return {
     help: values.help,

@@ -8,10 +8,13 @@ const EXAMPLE = path.join(__dirname, '../../examples/8 Press station.json');
 function read(file) {
   try {
     const flows = JSON.parse(fs.readFileSync(file, 'utf8').replace(/^\uFEFF/, ''));
-    if (!Array.isArray(flows) || !flows.every((node) => typeof node?.id === 'string')) throw new Error('it is no list of nodes');
+    if (!Array.isArray(flows) || !flows.every((node) => typeof node?.id === 'string'))
+      throw new Error('it is no list of nodes');
     return flows;
   } catch (error) {
-    throw new Error(`${file} cannot be read (${error.message}). Repair it, or move it away to start afresh.`, { cause: error });
+    throw new Error(`${file} cannot be read (${error.message}). Repair it, or move it away to start afresh.`, {
+      cause: error,
+    });
   }
 }
 
@@ -27,7 +30,8 @@ function backUp(file) {
 }
 
 function noticeOf(file, flows, backup) {
-  if (backup) return `The flows are now today's station, with your sensor, calibration, tare, limits, name and broker.\nAny other edits are only in ${backup}.`;
+  if (backup)
+    return `The flows are now today's station, with your sensor, calibration, tare, limits, name and broker.\nAny other edits are only in ${backup}.`;
   if (!isFromRelease(flows)) return undefined;
   return `${file} is the station of version 0.1.0, and runs as it is:\nit has no History page, and loses waiting results at a restart. Add --upgrade for today's. That keeps a copy.`;
 }
@@ -48,7 +52,9 @@ function prepareFlows(file, flags) {
     fs.renameSync(`${file}.new`, file);
   }
   const needless = flags.upgrade && !fresh && !upgrading;
-  const notice = needless ? `${file} is not the station of version 0.1.0, so --upgrade has left it as it is.` : noticeOf(file, flows, backup);
+  const notice = needless
+    ? `${file} is not the station of version 0.1.0, so --upgrade has left it as it is.`
+    : noticeOf(file, flows, backup);
   return { bus: flows.find(({ id }) => id === 'station-bus'), broker: brokerIn(flows), notice };
 }
 

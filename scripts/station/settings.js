@@ -33,7 +33,12 @@ function setBroker(node, broker) {
     Object.assign(node, { broker: LOOPBACK, port: EMBEDDED.port, usetls: false });
   } else {
     const { protocol, port } = parseBrokerUrl(broker);
-    Object.assign(node, { broker: new URL(broker).hostname, port: String(port), usetls: protocol === 'mqtts', verifyservercert: true });
+    Object.assign(node, {
+      broker: new URL(broker).hostname,
+      port: String(port),
+      usetls: protocol === 'mqtts',
+      verifyservercert: true,
+    });
   }
 }
 
@@ -47,14 +52,19 @@ function scale(holder, fields, factor) {
 function setRange(flows, variable, fsr) {
   const range = variable('FSR');
   const factor = fsr / toNumber(range.value);
-  if (!(factor > 0 && factor < Infinity)) throw new Error(`The tab's FSR is "${range.value}", so --fsr cannot scale the limits. Make the change in the editor.`);
+  if (!(factor > 0 && factor < Infinity))
+    throw new Error(
+      `The tab's FSR is "${range.value}", so --fsr cannot scale the limits. Make the change in the editor.`,
+    );
   if (factor === 1) return;
   range.value = String(fsr);
-  for (const entry of nodeIn(flows, 'station').env.filter(({ name }) => ['TRIGGER', 'LOW', 'HIGH'].includes(name))) scale(entry, ['value'], factor);
+  for (const entry of nodeIn(flows, 'station').env.filter(({ name }) => ['TRIGGER', 'LOW', 'HIGH'].includes(name)))
+    scale(entry, ['value'], factor);
   const monitor = isFromRelease(flows) ? undefined : nodeIn(flows, 'station-monitor');
   const rowsOf = (list) => (Array.isArray(list) ? list : []);
   const recipes = monitor ? [monitor, ...rowsOf(monitor.recipes)] : [];
-  for (const holder of [...recipes, ...recipes.flatMap(({ windows }) => rowsOf(windows))]) scale(holder, FORCES, factor);
+  for (const holder of [...recipes, ...recipes.flatMap(({ windows }) => rowsOf(windows))])
+    scale(holder, FORCES, factor);
 }
 
 function setName(find, variable, name) {
@@ -77,7 +87,11 @@ function applyFlags(flows, { bus, fsr, address, broker, name }, file) {
     return thing;
   };
   const find = (id) => present(nodeIn(flows, id), `the node "${id}"`);
-  const variable = (wanted) => present(find('station').env?.find((entry) => entry.name === wanted), `the variable ${wanted}`);
+  const variable = (wanted) =>
+    present(
+      find('station').env?.find((entry) => entry.name === wanted),
+      `the variable ${wanted}`,
+    );
 
   if (bus) Object.assign(find('station-bus'), bus);
   if (fsr) setRange(flows, variable, fsr);

@@ -31,7 +31,8 @@ function carryOver(released, flows) {
   keepTopics(flows);
 
   copySettings(nodeIn(released, nodeIn(released, 'station-in')?.bus), nodeIn(flows, 'station-bus'));
-  for (const id of ['station-in', 'station-convert', 'station-monitor']) copySettings(nodeIn(released, id), nodeIn(flows, id));
+  for (const id of ['station-in', 'station-convert', 'station-monitor'])
+    copySettings(nodeIn(released, id), nodeIn(flows, id));
   const { usetls, tls } = nodeIn(released, 'station-broker');
   const tlsConfig = usetls && nodeIn(released, tls);
   if (!tlsConfig) return;

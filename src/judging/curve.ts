@@ -19,7 +19,8 @@ export class Curve {
   add(point: CurvePoint): void {
     const { points, limit } = this;
     if (this.added === limit * this.perPoint) {
-      for (let i = 0; i < limit; i += 2) points[i / 2] = points[i + 1].value > points[i].value ? points[i + 1] : points[i];
+      for (let i = 0; i < limit; i += 2)
+        points[i / 2] = points[i + 1].value > points[i].value ? points[i + 1] : points[i];
       points.length = limit / 2;
       this.perPoint *= 2;
     }

@@ -7,7 +7,18 @@ const MAX_MISSED_RULE = { min: 0, integer: true };
 
 /** What a recipe can set. */
 export const CYCLE_PROPERTIES = [
-  'trigger', 'hysteresis', 'low', 'high', 'minDuration', 'maxDuration', 'maxMissed', 'zeroTolerance', 'windows', 'timeout', 'partTimeout', 'curve',
+  'trigger',
+  'hysteresis',
+  'low',
+  'high',
+  'minDuration',
+  'maxDuration',
+  'maxMissed',
+  'zeroTolerance',
+  'windows',
+  'timeout',
+  'partTimeout',
+  'curve',
 ] as const;
 
 /** A bound that is not set is infinite. */
@@ -29,7 +40,10 @@ export interface CycleOptions extends Band {
   curve: boolean;
 }
 
-export function parseBand(reader: FieldReader, given: Record<string, unknown>): Omit<Band, 'hysteresis'> & { hysteresis?: number } {
+export function parseBand(
+  reader: FieldReader,
+  given: Record<string, unknown>,
+): Omit<Band, 'hysteresis'> & { hysteresis?: number } {
   const low = reader.optionalNumber('low', given.low) ?? -Infinity;
   const high = reader.optionalNumber('high', given.high) ?? Infinity;
   const hysteresis = reader.optionalNumber('hysteresis', given.hysteresis, { min: 0 });
@@ -54,7 +68,8 @@ function parseWindows(reader: FieldReader, given: unknown, maxDuration: number):
     const to = reader.number(`${name}: to`, row.to, { min: from, max: MS_RULE.max });
     const low = reader.optionalNumber(`${name}: low`, row.low);
     const high = reader.optionalNumber(`${name}: high`, row.high, { min: low });
-    if (low === undefined && high === undefined) throw reader.error(`${name} has neither low nor high. Enter one, or remove the row.`);
+    if (low === undefined && high === undefined)
+      throw reader.error(`${name} has neither low nor high. Enter one, or remove the row.`);
     return { from, to, ...(low !== undefined && { low }), ...(high !== undefined && { high }) };
   });
 }
@@ -63,21 +78,31 @@ function parseWindows(reader: FieldReader, given: unknown, maxDuration: number):
 function parseZeroTolerance(reader: FieldReader, given: unknown, trigger: number): number | undefined {
   if (isBlank(given)) return undefined;
   const percent = typeof given === 'string' && given.trim().endsWith('%');
-  const tolerance = percent ? Number(((toNumber(given.trim().slice(0, -1)) * trigger) / 100).toPrecision(12)) : toNumber(given);
-  if (!(tolerance > 0 && tolerance < Infinity)) throw reader.refuse('zeroTolerance', given, 'a number above 0, or a share of the trigger such as 30%');
+  const tolerance = percent
+    ? Number(((toNumber(given.trim().slice(0, -1)) * trigger) / 100).toPrecision(12))
+    : toNumber(given);
+  if (!(tolerance > 0 && tolerance < Infinity))
+    throw reader.refuse('zeroTolerance', given, 'a number above 0, or a share of the trigger such as 30%');
   return tolerance;
 }
 
 export function parseCycleOptions(reader: FieldReader, given: Record<string, unknown>): CycleOptions {
   const { low, high, hysteresis, timeout } = parseBand(reader, given);
   const trigger = reader.number('trigger', given.trigger, { above: 0 });
-  if ((hysteresis ?? 0) >= trigger) throw reader.refuse('hysteresis', hysteresis, `less than trigger (${trigger}), or a press would never end`);
+  if ((hysteresis ?? 0) >= trigger)
+    throw reader.refuse('hysteresis', hysteresis, `less than trigger (${trigger}), or a press would never end`);
   if (trigger > high) throw reader.refuse('trigger', trigger, `no more than high (${high}), or every press would fail`);
   const maxDuration = reader.optionalNumber('maxDuration', given.maxDuration, MS_RULE) || Infinity;
   const minDuration = reader.optionalNumber('minDuration', given.minDuration, MS_RULE) ?? 0;
-  if (minDuration > maxDuration) throw reader.refuse('minDuration', minDuration, `no more than maxDuration (${maxDuration})`);
+  if (minDuration > maxDuration)
+    throw reader.refuse('minDuration', minDuration, `no more than maxDuration (${maxDuration})`);
   return {
-    low, high, timeout, trigger, minDuration, maxDuration,
+    low,
+    high,
+    timeout,
+    trigger,
+    minDuration,
+    maxDuration,
     hysteresis: hysteresis ?? trigger / 10,
     maxMissed: reader.optionalNumber('maxMissed', given.maxMissed, MAX_MISSED_RULE) ?? 2,
     zeroTolerance: parseZeroTolerance(reader, given.zeroTolerance, trigger),
@@ -87,8 +112,18 @@ export function parseCycleOptions(reader: FieldReader, given: Record<string, unk
   };
 }
 
-export function limitsOf({ trigger, low, high, minDuration, maxDuration, zeroTolerance, windows }: CycleOptions): Limits {
-  const set = Object.entries({ low, high, minDuration: minDuration || undefined, maxDuration, zeroTolerance }).filter(([, limit]) => Number.isFinite(limit));
+export function limitsOf({
+  trigger,
+  low,
+  high,
+  minDuration,
+  maxDuration,
+  zeroTolerance,
+  windows,
+}: CycleOptions): Limits {
+  const set = Object.entries({ low, high, minDuration: minDuration || undefined, maxDuration, zeroTolerance }).filter(
+    ([, limit]) => Number.isFinite(limit),
+  );
   return { trigger, ...Object.fromEntries(set), ...(windows.length > 0 && { windows: structuredClone(windows) }) };
 }
 

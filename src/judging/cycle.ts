@@ -69,7 +69,8 @@ export class CycleJudge {
     const timedOut = elapsed > (this.press?.options ?? next).timeout;
     if (timedOut) this.breakOff();
     const options = this.press?.options ?? next;
-    const isBlind = timedOut || (elapsed >= BLIND_MS && (reading.missed > options.maxMissed || reading.restart === true));
+    const isBlind =
+      timedOut || (elapsed >= BLIND_MS && (reading.missed > options.maxMissed || reading.restart === true));
     const released = !reading.inDip && reading.value < options.trigger - options.hysteresis;
     this.last = reading;
     this.clock += elapsed;
@@ -142,7 +143,8 @@ export class CycleJudge {
     if (!held) return;
     // An undershoot also lies flat for a moment, so a level that is off must have lasted.
     const level = rest.flatLevel(2 * band);
-    if (level !== undefined && (rest.level !== undefined || level >= 0 || !isOffZero(level, held.options))) this.confirm(level);
+    if (level !== undefined && (rest.level !== undefined || level >= 0 || !isOffZero(level, held.options)))
+      this.confirm(level);
   }
 
   private confirm(levelAfter = 0): void {

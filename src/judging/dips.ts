@@ -39,7 +39,11 @@ export class Dips {
   }
 
   /** Without a `zeroTolerance`, nobody asked for the level at rest, and the verdict comes with the first low reading. */
-  private fell(last: Reading, { value, time, stamped }: Reading, { trigger, hysteresis, zeroTolerance }: CycleOptions): boolean {
+  private fell(
+    last: Reading,
+    { value, time, stamped }: Reading,
+    { trigger, hysteresis, zeroTolerance }: CycleOptions,
+  ): boolean {
     const isSharp = last.value - value > trigger && time - last.time < FLAT_MS;
     return zeroTolerance !== undefined && stamped && isSharp && value < trigger - hysteresis;
   }

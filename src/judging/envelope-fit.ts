@@ -65,7 +65,10 @@ export function place(shape: number[], curve: CurvePoint[], first: Placement, pl
   const reach = Math.min(play, (first.to - first.from) / 4);
   // Missing frames make a press seem to begin late, never early. Less play inwards keeps a fault at an end in the band's view.
   const lastPressed = curve.at(-2)?.time ?? first.to;
-  const bounds = { from: [-reach, reach / 3], to: [Math.max(first.to - reach, lastPressed - reach / 3), first.to + reach] };
+  const bounds = {
+    from: [-reach, reach / 3],
+    to: [Math.max(first.to - reach, lastPressed - reach / 3), first.to + reach],
+  };
   let best = first;
   for (const scale of ROUND_SCALES) {
     best = { ...best, size: sizeOf(shape, points, best) };
@@ -73,7 +76,10 @@ export function place(shape: number[], curve: CurvePoint[], first: Placement, pl
     for (const end of ['from', 'to'] as const) {
       const centre = best[end];
       for (let step = -TRIES; step <= TRIES; step++) {
-        const tried = { ...best, [end]: clamp(centre + (reach * scale * step) / TRIES, bounds[end][0], bounds[end][1]) };
+        const tried = {
+          ...best,
+          [end]: clamp(centre + (reach * scale * step) / TRIES, bounds[end][0], bounds[end][1]),
+        };
         const cost = misfit(shape, points, tried);
         if (cost >= least) continue;
         least = cost;

@@ -54,7 +54,11 @@ function shapeOf(traces: Trace[]): number[] {
 }
 
 function roughly(curve: CurvePoint[]): Placement {
-  return { from: 0, to: lengthOf(curve), size: curve.reduce((peak, { value }) => Math.max(peak, value), Number.MIN_VALUE) };
+  return {
+    from: 0,
+    to: lengthOf(curve),
+    size: curve.reduce((peak, { value }) => Math.max(peak, value), Number.MIN_VALUE),
+  };
 }
 
 /** The curves in the order of their likeness to the median press, in length, peak and shape. */
@@ -70,7 +74,10 @@ export function mostUsualFirst(curves: CurvePoint[][]): CurvePoint[][] {
     const unlikeness = Math.sqrt(mean(levels[i].map((level, at) => (level - usual.levels[at]) ** 2)));
     return Math.hypot(Math.log(to / usual.to), Math.log(size / usual.size), SHAPE_WEIGHT * unlikeness);
   });
-  return curves.map((_, i) => i).sort((a, b) => distances[a] - distances[b]).map((i) => curves[i]);
+  return curves
+    .map((_, i) => i)
+    .sort((a, b) => distances[a] - distances[b])
+    .map((i) => curves[i]);
 }
 
 /** An envelope around every one of the curves. `margin` is in percent. */
@@ -97,7 +104,10 @@ export function enclose(curves: CurvePoint[][], margin: number): Envelope {
   return {
     version: ENVELOPE_VERSION,
     duration: spanOf(durations, ROOM.duration * share),
-    size: spanOf(placements.map(({ size }) => size), ROOM.size * share),
+    size: spanOf(
+      placements.map(({ size }) => size),
+      ROOM.size * share,
+    ),
     play,
     shape: shape.map(rounded),
     low: lows.map((level) => rounded(level - roomAt(level))),

@@ -16,7 +16,10 @@ export class Trace {
   private readonly points: CurvePoint[];
 
   constructor(curve: CurvePoint[], { from, to, size }: Placement) {
-    this.points = curve.map(({ time, value }) => ({ time: (time - from) / (to - from), value: Math.max(0, value) / size }));
+    this.points = curve.map(({ time, value }) => ({
+      time: (time - from) / (to - from),
+      value: Math.max(0, value) / size,
+    }));
   }
 
   at(share: number): number {
@@ -53,7 +56,7 @@ export class Trace {
 
   private firstAfter(share: number): number {
     let low = 0;
-    for (let high = this.points.length; low < high; ) {
+    for (let high = this.points.length; low < high;) {
       const middle = (low + high) >> 1;
       if (this.points[middle].time > share) high = middle;
       else low = middle + 1;

@@ -35,7 +35,8 @@ export interface Envelope {
 export function parseTeach(given: unknown): { presses: number; margin: number } {
   const text = unbuffered(given);
   if (text === true || (typeof text === 'string' && text.trim().toLowerCase() === 'true')) return { ...DEFAULTS };
-  if (!isRecord(fromJson(given))) throw input.refuse('msg.teach', text, 'true, false, or an object with any of presses, margin');
+  if (!isRecord(fromJson(given)))
+    throw input.refuse('msg.teach', text, 'true, false, or an object with any of presses, margin');
   const { presses, margin } = input.record('msg.teach', given, ['presses', 'margin']);
   return {
     presses: input.optionalNumber('msg.teach.presses', presses, PRESSES_RULE) ?? DEFAULTS.presses,
@@ -55,7 +56,11 @@ function bandOf({ low, high }: Envelope, { from, to, size }: Placement): BandPoi
 }
 
 /** The first reading cannot be too low, as it may lie anywhere on a steep flank. The closing one may undershoot, and is left out. */
-function furthestOutside({ low, high }: Envelope, { from, to, size }: Placement, curve: CurvePoint[]): CurvePoint | undefined {
+function furthestOutside(
+  { low, high }: Envelope,
+  { from, to, size }: Placement,
+  curve: CurvePoint[],
+): CurvePoint | undefined {
   let furthest: CurvePoint | undefined;
   let most = 0;
   for (let i = 0; i < curve.length - 1; i++) {
@@ -96,7 +101,10 @@ export function checkEnvelope(envelope: Envelope, curve: CurvePoint[]): { violat
 export function learnEnvelope(curves: CurvePoint[][], margin: number): Envelope {
   const usual = mostUsualFirst(curves).slice(0, Math.floor(curves.length / 2) + 1);
   const wide = enclose(usual, ODD_MARGINS * margin);
-  return enclose(curves.filter((curve) => usual.includes(curve) || !checkEnvelope(wide, curve).violation), margin);
+  return enclose(
+    curves.filter((curve) => usual.includes(curve) || !checkEnvelope(wide, curve).violation),
+    margin,
+  );
 }
 
 function isAmount(value: unknown): value is number {
@@ -115,7 +123,8 @@ function isLevels(value: unknown): value is number[] {
 export function readEnvelope(stored: unknown): Envelope | undefined {
   if (!isRecord(stored) || stored.version !== ENVELOPE_VERSION) return undefined;
   const { duration, size, play, shape, low, high } = stored;
-  if (!isSpan(duration) || !isSpan(size) || !isAmount(play) || !isLevels(shape) || !isLevels(low) || !isLevels(high)) return undefined;
+  if (!isSpan(duration) || !isSpan(size) || !isAmount(play) || !isLevels(shape) || !isLevels(low) || !isLevels(high))
+    return undefined;
   const ordered = shape.every((level, i) => low[i] <= level && level <= high[i]);
   return ordered ? { version: ENVELOPE_VERSION, duration, size, play, shape, low, high } : undefined;
 }

@@ -30,20 +30,24 @@ export class Intake {
     if (!spanned) return this.screen.add(this.count(reading));
     const counted = spanned.readings.map((each) => this.count(each));
     if (!this.altered) return counted.flatMap((each) => this.screen.add(each));
-    const highest = (of: (each: Reading) => number): number => counted.reduce((most, each) => Math.max(most, of(each)), -Infinity);
-    return [{
-      ...reading,
-      missed: highest(({ missed }) => missed),
-      clockStep: counted.reduce((sum, { clockStep = 0 }) => sum + clockStep, 0),
-      hides: { peak: highest(({ value }) => value), shown: spanned.payload },
-    }];
+    const highest = (of: (each: Reading) => number): number =>
+      counted.reduce((most, each) => Math.max(most, of(each)), -Infinity);
+    return [
+      {
+        ...reading,
+        missed: highest(({ missed }) => missed),
+        clockStep: counted.reduce((sum, { clockStep = 0 }) => sum + clockStep, 0),
+        hides: { peak: highest(({ value }) => value), shown: spanned.payload },
+      },
+    ];
   }
 
   /** Limits hold for the value that the flow chose to send. A saturated one has an infinite `level`. */
   forLimits(reading: Reading, spanned: Spanned): (Reading & { level: number })[] {
     reading.clockStep = this.steps.before(reading.time);
     const saturated = spanned?.readings.filter(({ range }) => range === 'saturated').at(-1);
-    if (spanned || reading.missed > SCREENED_MISSED) reading.raw = reading.range === 'saturated' ? (saturated ?? reading).raw : undefined;
+    if (spanned || reading.missed > SCREENED_MISSED)
+      reading.raw = reading.range === 'saturated' ? (saturated ?? reading).raw : undefined;
     return this.screen.add(reading).map((each) => {
       const end = saturatedLow(each) ? -Infinity : Infinity;
       return Object.assign(each, { level: each.range === 'saturated' ? end : each.value });

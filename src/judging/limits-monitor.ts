@@ -15,7 +15,10 @@ export interface LimitsWatch {
 export class LimitsMonitor {
   private readonly topics: Topics<LimitsWatch>;
 
-  constructor(private readonly options: LimitsOptions, private readonly onChange: (topic: string, change: LimitChange) => void) {
+  constructor(
+    private readonly options: LimitsOptions,
+    private readonly onChange: (topic: string, change: LimitChange) => void,
+  ) {
     this.topics = new Topics(() => ({ pulse: new Pulse(), intake: new Intake(), judge: new LimitsJudge(options) }));
   }
 
@@ -30,12 +33,16 @@ export class LimitsMonitor {
     for (const given of readings) {
       const { pulse, intake, judge } = this.topics.get(topic, given.address);
       pulse.beat(undefined);
-      for (const change of intake.forLimits(given, spanned).flatMap((reading) => judge.add(reading))) this.onChange(topic, change);
+      for (const change of intake.forLimits(given, spanned).flatMap((reading) => judge.add(reading)))
+        this.onChange(topic, change);
     }
   }
 
   tick(): void {
-    for (const { topic, state: { pulse, judge } } of this.topics.all()) {
+    for (const {
+      topic,
+      state: { pulse, judge },
+    } of this.topics.all()) {
       if (pulse.fellSilent(this.options.timeout)) for (const change of judge.stopped()) this.onChange(topic, change);
     }
   }

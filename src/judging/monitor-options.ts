@@ -22,6 +22,7 @@ export function parseMonitorOptions(given: Record<string, unknown>): MonitorOpti
     return { ...recipes.own.options, mode, recipes };
   }
   const { low, high, hysteresis = 0, timeout } = parseBand(property, given);
-  if (hysteresis > high - low) throw property.refuse('hysteresis', hysteresis, `no more than the ${high - low} between low and high`);
+  if (hysteresis > high - low)
+    throw property.refuse('hysteresis', hysteresis, `no more than the ${high - low} between low and high`);
   return { mode, low, high, timeout, hysteresis, hold: property.optionalNumber('hold', given.hold, MS_RULE) ?? 0 };
 }

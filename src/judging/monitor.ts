@@ -31,11 +31,17 @@ export class CycleMonitor {
   /** Parts that were waiting when the node last stopped. Their presses may have come since. */
   private orphans: StoredParts['parts'] = [];
 
-  constructor(private readonly recipes: Recipes, private readonly listener: MonitorListener) {
-    this.topics = new Topics((topic) => new PressWatch(this.recipeOf(topic), {
-      result: (result) => listener.result(topic, result),
-      changed: (what) => listener.changed?.(what),
-    }));
+  constructor(
+    private readonly recipes: Recipes,
+    private readonly listener: MonitorListener,
+  ) {
+    this.topics = new Topics(
+      (topic) =>
+        new PressWatch(this.recipeOf(topic), {
+          result: (result) => listener.result(topic, result),
+          changed: (what) => listener.changed?.(what),
+        }),
+    );
   }
 
   /** Those that have sent readings. Beside a real sensor, a stray number is none. */
@@ -47,11 +53,18 @@ export class CycleMonitor {
   /** Topics that were given a recipe, and have sent no readings while others have. */
   get unheard(): string[] {
     const topics = this.sensors.map(({ topic }) => topic);
-    return topics.length === 0 ? [] : [...this.chosen.keys()].filter((topic) => topic !== '' && !topics.includes(topic));
+    return topics.length === 0
+      ? []
+      : [...this.chosen.keys()].filter((topic) => topic !== '' && !topics.includes(topic));
   }
 
   get judging(): Judging[] {
-    return this.sensors.map(({ topic, address, state }) => ({ topic, address, recipes: this.recipes.names, ...state.standing }));
+    return this.sensors.map(({ topic, address, state }) => ({
+      topic,
+      address,
+      recipes: this.recipes.names,
+      ...state.standing,
+    }));
   }
 
   recipeOf(topic: string): Recipe {
@@ -110,9 +123,12 @@ export class CycleMonitor {
   }
 
   saveRecipes(): StoredRecipes {
-    const taught = this.topics.all().map(({ topic, address, state: { teaching } }) => (
-      { topic, address, envelopes: [...teaching.envelopes].map(([key, envelope]) => ({ key, envelope })), lesson: teaching.lesson }
-    ));
+    const taught = this.topics.all().map(({ topic, address, state: { teaching } }) => ({
+      topic,
+      address,
+      envelopes: [...teaching.envelopes].map(([key, envelope]) => ({ key, envelope })),
+      lesson: teaching.lesson,
+    }));
     return {
       chosen: [...this.chosen].map(([topic, { choice, refusal }]) => ({ topic, choice, refusal })),
       taught: taught.filter(({ envelopes, lesson }) => envelopes.length > 0 || lesson),
@@ -120,7 +136,9 @@ export class CycleMonitor {
   }
 
   saveParts(): StoredParts {
-    const waiting = this.topics.all().flatMap(({ topic, address, state }) => state.parts.map((part) => ({ topic, address, ...part })));
+    const waiting = this.topics
+      .all()
+      .flatMap(({ topic, address, state }) => state.parts.map((part) => ({ topic, address, ...part })));
     return { parts: [...this.orphans, ...(this.early.part ? [{ topic: '', ...this.early.part }] : []), ...waiting] };
   }
 
@@ -130,7 +148,11 @@ export class CycleMonitor {
       const stored = load();
       if (stored === undefined) return;
       const { chosen, taught } = readStoredRecipes(stored);
-      for (const { topic, choice, refusal } of chosen) this.chosen.set(topic, refusal === undefined ? this.recipes.choose(choice) : this.recipes.refused(String(refusal)));
+      for (const { topic, choice, refusal } of chosen)
+        this.chosen.set(
+          topic,
+          refusal === undefined ? this.recipes.choose(choice) : this.recipes.refused(String(refusal)),
+        );
       for (const { topic, address, envelopes, lesson } of taught) {
         const { teaching } = this.topics.get(topic, address);
         for (const { key, envelope } of envelopes) teaching.envelopes.set(key, envelope);
@@ -187,7 +209,8 @@ export class CycleMonitor {
   }
 
   private requireRecipes(recipes: Recipe[]): void {
-    if (recipes.some(({ refusal }) => refusal !== undefined)) throw input.error('An envelope belongs to a recipe, and the last one was refused. Choose a recipe first.');
+    if (recipes.some(({ refusal }) => refusal !== undefined))
+      throw input.error('An envelope belongs to a recipe, and the last one was refused. Choose a recipe first.');
   }
 
   /** A name that cannot be used still means that another part has come. */

@@ -28,9 +28,23 @@ interface Queued {
   part?: Part | null;
 }
 
-export function noPress({ name, at }: Part, recipe: Recipe, { unit = 'counts', address }: Partial<Reading> = {}): CycleResult {
+export function noPress(
+  { name, at }: Part,
+  recipe: Recipe,
+  { unit = 'counts', address }: Partial<Reading> = {},
+): CycleResult {
   return {
-    verdict: 'unknown', reason: 'no press', peak: null, peakAt: null, mean: null, impulse: null, start: at, duration: 0, frames: 0, missed: 0, unit,
+    verdict: 'unknown',
+    reason: 'no press',
+    peak: null,
+    peakAt: null,
+    mean: null,
+    impulse: null,
+    start: at,
+    duration: 0,
+    frames: 0,
+    missed: 0,
+    unit,
     ...(address !== undefined && { address }),
     rest: null,
     limits: limitsOf(recipe.options),
@@ -56,7 +70,10 @@ export class PressWatch {
   private messages = 0;
 
   /** `recipe` is the latest choice. */
-  constructor(public recipe: Recipe, private readonly listener: PressListener) {
+  constructor(
+    public recipe: Recipe,
+    private readonly listener: PressListener,
+  ) {
     this.inForce = recipe;
     this.judge = new CycleJudge({
       terms: () => this.begin(),
@@ -144,7 +161,10 @@ export class PressWatch {
 
   /** A press that began before a command may still be on its way here, and is not the next one. */
   private enqueue(change: Pick<Queued, 'recipe' | 'part'>): void {
-    const { queue, pulse: { inFlight } } = this;
+    const {
+      queue,
+      pulse: { inFlight },
+    } = this;
     queue.push({ ...change, at: Date.now(), due: monotonic() + inFlight });
     this.apply(() => inFlight === 0 || queue.length > QUEUE_LIMIT);
   }
@@ -161,7 +181,11 @@ export class PressWatch {
     const { inForce: recipe } = this;
     this.pressed = this.waiting.take();
     this.lastStart = this.last?.time;
-    return { recipe, part: this.pressed?.name, ...(recipe.refusal === undefined && this.teaching.termsFor(recipe.key)) };
+    return {
+      recipe,
+      part: this.pressed?.name,
+      ...(recipe.refusal === undefined && this.teaching.termsFor(recipe.key)),
+    };
   }
 
   private emit(result: CycleResult): void {

@@ -43,7 +43,11 @@ export class Press {
   private readonly curve?: Curve;
   private readonly trace?: Curve;
 
-  constructor(readonly terms: Terms, readonly first: Reading, private readonly rest: number | null) {
+  constructor(
+    readonly terms: Terms,
+    readonly first: Reading,
+    private readonly rest: number | null,
+  ) {
     this.peak = first;
     if (terms.recipe.options.curve) this.curve = new Curve();
     if (terms.envelope || terms.learn) this.trace = new Curve(TRACE_LIMIT);
@@ -74,8 +78,10 @@ export class Press {
     this.curve?.add(point);
     this.trace?.add(point);
     if (value > this.peak.value) this.peak = reading;
-    if (hides) Object.assign(hidden, { peak: Math.max(hidden.peak, hides.peak), shown: Math.max(hidden.shown, hides.shown) });
-    if (!this.outsideWindow && this.options.windows.some((window) => this.leaves(window, point, closing))) this.outsideWindow = point;
+    if (hides)
+      Object.assign(hidden, { peak: Math.max(hidden.peak, hides.peak), shown: Math.max(hidden.shown, hides.shown) });
+    if (!this.outsideWindow && this.options.windows.some((window) => this.leaves(window, point, closing)))
+      this.outsideWindow = point;
     this.last = point;
     if (closing && !hides) return;
     if (!closing) this.frames++;
@@ -84,9 +90,16 @@ export class Press {
   }
 
   result(): CycleResult {
-    const { terms: { recipe, part, envelope }, peak, area, duration, trace } = this;
+    const {
+      terms: { recipe, part, envelope },
+      peak,
+      area,
+      duration,
+      trace,
+    } = this;
     const shape = envelope && trace && trace.points.length > 1 ? checkEnvelope(envelope, trace.points) : undefined;
-    const fault = this.faultOf() ?? (shape?.violation && { reason: 'outside envelope' as const, violation: shape.violation });
+    const fault =
+      this.faultOf() ?? (shape?.violation && { reason: 'outside envelope' as const, violation: shape.violation });
     const doubt = this.doubtOf(fault?.reason);
     if (!doubt && !fault && trace) this.terms.learn?.(trace.points);
     return {
@@ -113,7 +126,11 @@ export class Press {
   }
 
   /** A window between two readings is held against the later one, and a press that ends early has not kept its force up. */
-  private leaves({ from, to, low = -Infinity, high = Infinity }: Window, { time, value }: CurvePoint, closing: boolean): boolean {
+  private leaves(
+    { from, to, low = -Infinity, high = Infinity }: Window,
+    { time, value }: CurvePoint,
+    closing: boolean,
+  ): boolean {
     const isFirstSince = time >= from && (this.last?.time ?? -1) < from;
     if (closing) return low > Math.max(0, value) && (time <= to || isFirstSince);
     return ((time >= from && time <= to) || isFirstSince) && (value < low || value > high);
@@ -126,7 +143,9 @@ export class Press {
     if (this.doubted) return this.doubted;
     if (rest !== null && isOffZero(rest, this.options)) return 'zero off';
     if (failure === 'peak too high' || failure === 'too long') return undefined;
-    return this.overload ?? (hidden.peak - hidden.shown > HIDDEN_SHARE * Math.abs(hidden.peak) ? 'frames missed' : undefined);
+    return (
+      this.overload ?? (hidden.peak - hidden.shown > HIDDEN_SHARE * Math.abs(hidden.peak) ? 'frames missed' : undefined)
+    );
   }
 
   private faultOf(): Fault | undefined {

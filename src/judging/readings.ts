@@ -36,13 +36,15 @@ function numberIn(value: unknown): number | undefined {
 }
 
 function toReading(field: string, value: unknown, frame: Fields, unit: unknown, now: number): Reading {
-  const time = input.optionalNumber('A frame\'s timestamp', frame.timestamp);
+  const time = input.optionalNumber("A frame's timestamp", frame.timestamp);
   const { missed, zeroMoved, range } = trustOf(frame);
   return {
     value: input.number(field, value),
     time: time ?? now,
     stamped: time !== undefined,
-    missed, zeroMoved, range,
+    missed,
+    zeroMoved,
+    range,
     raw: numberIn(frame.raw),
     index: numberIn(frame.index),
     restart: frame.restart === true || undefined,
@@ -55,7 +57,13 @@ function readingsOfFrames(field: string, frames: unknown[], unit: unknown, now: 
   return Array.from(frames, (item: unknown, i) => {
     if (!isRecord(item)) throw input.refuse(`${field}[${i}]`, item, 'a frame');
     const value = item.value === undefined ? item.counts : item.value;
-    return toReading(Number.isFinite(value) ? field : `The value of ${field}[${i}]`, value, item, item.unit ?? unit, now);
+    return toReading(
+      Number.isFinite(value) ? field : `The value of ${field}[${i}]`,
+      value,
+      item,
+      item.unit ?? unit,
+      now,
+    );
   });
 }
 
@@ -67,7 +75,12 @@ export function readingsOf({ payload, frame, unit }: ReadingsMessage, now: numbe
 }
 
 /** The readings behind an interval's value, if the message has them. */
-export function spannedBy(message: ReadingsMessage, now: number): (Pick<Span, 'payload'> & { readings: Reading[] }) | undefined {
+export function spannedBy(
+  message: ReadingsMessage,
+  now: number,
+): (Pick<Span, 'payload'> & { readings: Reading[] }) | undefined {
   const span = Array.isArray(message.payload) ? undefined : spanOf(message);
-  return span && { payload: span.payload, readings: readingsOfFrames('msg.span.frames', span.frames, message.unit, now) };
+  return (
+    span && { payload: span.payload, readings: readingsOfFrames('msg.span.frames', span.frames, message.unit, now) }
+  );
 }

@@ -19,7 +19,8 @@ export interface Recipe {
 
 /** A recipe's or a part's name. */
 export function nameOf(reader: FieldReader, field: string, given: unknown): string {
-  const text = typeof given === 'number' && Math.abs(given) <= Number.MAX_SAFE_INTEGER ? String(given) : unbuffered(given);
+  const text =
+    typeof given === 'number' && Math.abs(given) <= Number.MAX_SAFE_INTEGER ? String(given) : unbuffered(given);
   if (typeof text !== 'string' || isBlank(text) || text.trim().length > NAME_LIMIT || text.includes('\0')) {
     throw reader.refuse(field, given, `text of 1 to ${NAME_LIMIT} characters`);
   }
@@ -42,7 +43,8 @@ export class Recipes {
       const field = `recipes row ${i + 1}`;
       const recipe = this.parse(property, field, row);
       const name = nameOf(property, `${field}: name`, recipe.name);
-      if (this.listed.has(name.toLowerCase())) throw property.error(`recipes has two rows named ${show(name)}. Rename one.`);
+      if (this.listed.has(name.toLowerCase()))
+        throw property.error(`recipes has two rows named ${show(name)}. Rename one.`);
       this.listed.set(name.toLowerCase(), { ...recipe, choice: name });
     });
   }
@@ -75,18 +77,31 @@ export class Recipes {
     const recipe = this.listed.get(name.toLowerCase());
     if (recipe) return recipe;
     const { names } = this;
-    const known = names.length > 0 ? `Its recipes are ${names.slice(0, 10).map(show).join(', ')}${names.length > 10 ? ' and more' : ''}.` : 'Add it in the node.';
+    const known =
+      names.length > 0
+        ? `Its recipes are ${names.slice(0, 10).map(show).join(', ')}${names.length > 10 ? ' and more' : ''}.`
+        : 'Add it in the node.';
     throw input.error(`This monitor has no recipe ${show(name)}. ${known}`);
   }
 
   private parse(reader: FieldReader, field: string, given: unknown): Recipe {
     const { name: givenName, ...fields } = reader.record(field, given, ['name', ...CYCLE_PROPERTIES]);
     const name = isBlank(givenName) ? undefined : nameOf(reader, `${field}: name`, givenName);
-    const set = Object.fromEntries(Object.entries(fields).filter(([, value]) => !isLeftOut(value)).map(([key, value]) => [key, unbuffered(value)]));
-    if (name === undefined && Object.keys(set).length === 0) throw reader.error(`${field} is empty. Give it a name or limits, or send null for the node's own.`);
+    const set = Object.fromEntries(
+      Object.entries(fields)
+        .filter(([, value]) => !isLeftOut(value))
+        .map(([key, value]) => [key, unbuffered(value)]),
+    );
+    if (name === undefined && Object.keys(set).length === 0)
+      throw reader.error(`${field} is empty. Give it a name or limits, or send null for the node's own.`);
     try {
       const options = parseCycleOptions(reader, { ...this.properties, ...set });
-      return { name, key: name?.toLowerCase() ?? JSON.stringify(options), options, choice: structuredClone({ name, ...set }) };
+      return {
+        name,
+        key: name?.toLowerCase() ?? JSON.stringify(options),
+        options,
+        choice: structuredClone({ name, ...set }),
+      };
     } catch (error) {
       throw reader.error(`${field}${name === undefined ? '' : ` (${show(name)})`}: ${messageOf(error)}`);
     }

@@ -55,7 +55,8 @@ export class Rest {
   add(time: number, value: number, band: number): void {
     const { early } = this;
     if (this.level === undefined && early.length < EARLY_LIMIT) early.push({ time, value });
-    if (this.block.length > 0 && (time - this.blockStart >= BLOCK_MS || this.block.length >= EARLY_LIMIT)) this.closeBlock(band);
+    if (this.block.length > 0 && (time - this.blockStart >= BLOCK_MS || this.block.length >= EARLY_LIMIT))
+      this.closeBlock(band);
     if (this.block.push(value) === 1) this.blockStart = time;
   }
 
@@ -121,6 +122,7 @@ export class Rest {
     if (blocks.length <= RUN.gradual) return;
     const long = latest(RUN.gradual);
     // Noise may be wider than the band, and still small beside a real shift.
-    if (spreadOf(long) <= Math.max(band, (Math.min(...long) - level) / 8)) blocks.splice(0, blocks.length - RUN.gradual);
+    if (spreadOf(long) <= Math.max(band, (Math.min(...long) - level) / 8))
+      blocks.splice(0, blocks.length - RUN.gradual);
   }
 }

@@ -2,8 +2,19 @@ import type { CurvePoint } from './curve';
 
 export type Verdict = 'ok' | 'nok' | 'unknown';
 /** Why the data cannot support a verdict. */
-export type Doubt = 'frames missed' | 'zero moved' | 'zero off' | 'saturated' | 'over range' | 'readings stopped' | 'start not seen' | 'clock was set' | 'no press' | 'no recipe';
-export type Failure = 'peak too low' | 'peak too high' | 'too long' | 'too short' | 'outside window' | 'outside envelope';
+export type Doubt =
+  | 'frames missed'
+  | 'zero moved'
+  | 'zero off'
+  | 'saturated'
+  | 'over range'
+  | 'readings stopped'
+  | 'start not seen'
+  | 'clock was set'
+  | 'no press'
+  | 'no recipe';
+export type Failure =
+  'peak too low' | 'peak too high' | 'too long' | 'too short' | 'outside window' | 'outside envelope';
 
 /** Between these ms of a press, every reading lies in the band. */
 export interface Window {

@@ -23,15 +23,19 @@ export interface StoredParts {
 }
 
 function sensorsIn(list: unknown): Record<string, unknown>[] {
-  if (!Array.isArray(list) || !list.every((item) => isRecord(item) && typeof item.topic === 'string')) throw new Error('no list');
+  if (!Array.isArray(list) || !list.every((item) => isRecord(item) && typeof item.topic === 'string'))
+    throw new Error('no list');
   return list;
 }
 
 function checkTaught({ envelopes, lesson }: Record<string, unknown>): void {
-  const isWhole = Array.isArray(envelopes) && envelopes.every((item) => isRecord(item) && typeof item.key === 'string' && readEnvelope(item.envelope));
+  const isWhole =
+    Array.isArray(envelopes) &&
+    envelopes.every((item) => isRecord(item) && typeof item.key === 'string' && readEnvelope(item.envelope));
   if (!isWhole) throw new Error('no envelopes');
   if (lesson === undefined) return;
-  if (!isRecord(lesson) || typeof lesson.key !== 'string' || !lesson.presses || !lesson.margin) throw new Error('no lesson');
+  if (!isRecord(lesson) || typeof lesson.key !== 'string' || !lesson.presses || !lesson.margin)
+    throw new Error('no lesson');
   parseTeach({ presses: lesson.presses, margin: lesson.margin });
 }
 
@@ -48,7 +52,11 @@ export function readStoredRecipes(stored: unknown): StoredRecipes {
 
 export function readStoredParts(stored: unknown): StoredParts {
   const parts = isRecord(stored) ? stored.parts : undefined;
-  const isPart = (item: unknown): boolean => isRecord(item) && typeof item.topic === 'string' && typeof item.name === 'string' && Number.isFinite(item.at);
+  const isPart = (item: unknown): boolean =>
+    isRecord(item) && typeof item.topic === 'string' && typeof item.name === 'string' && Number.isFinite(item.at);
   if (Array.isArray(parts) && parts.every(isPart)) return { parts };
-  throw new SingleTactError('STORAGE_FAILED', 'The saved list of parts that were waiting for a press is damaged. Check the last part that was announced.');
+  throw new SingleTactError(
+    'STORAGE_FAILED',
+    'The saved list of parts that were waiting for a press is damaged. Check the last part that was announced.',
+  );
 }

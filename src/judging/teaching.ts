@@ -31,7 +31,10 @@ export class Teaching {
 
   begin(lesson: Lesson): void {
     if (!this.envelopes.has(lesson.key) && this.envelopes.size >= ENVELOPE_LIMIT) {
-      throw new SingleTactError('BUSY', `This sensor already has ${ENVELOPE_LIMIT} envelopes. Choose a recipe that is no longer made, and send msg.teach = false.`);
+      throw new SingleTactError(
+        'BUSY',
+        `This sensor already has ${ENVELOPE_LIMIT} envelopes. Choose a recipe that is no longer made, and send msg.teach = false.`,
+      );
     }
     this.current = { lesson, curves: [] };
   }

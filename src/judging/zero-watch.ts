@@ -36,6 +36,7 @@ export class ZeroWatch {
     if (!this.flat || Math.abs(value - this.flat.value) > trigger / 2) this.flat = { since: time, value };
     const standsLow = value < low && time - this.flat.since > LOADED_MS;
     const isAllowed = inPress && maxDuration < Infinity && !standsLow;
-    if (time - this.loadedSince > LOADED_MS && !isAllowed && this.alarm?.code !== 'still loaded') this.alarm = { code: 'still loaded', level: value };
+    if (time - this.loadedSince > LOADED_MS && !isAllowed && this.alarm?.code !== 'still loaded')
+      this.alarm = { code: 'still loaded', level: value };
   }
 }

@@ -24,16 +24,25 @@ export function parsePoints(given: unknown): CalibrationPoint[] | undefined {
     throw property.refuse('points', given, `a list of at most ${POINT_LIMIT} {counts, newtons} pairs`);
   }
   const points = rows
-    .flatMap(({ counts, newtons }, row) => (isBlank(counts) && isBlank(newtons) ? [] : {
-      counts: property.number(`points: counts in row ${row + 1}`, counts, { min: -1023, max: 1023 }),
-      newtons: property.number(`points: newtons in row ${row + 1}`, newtons, { min: -1e9, max: 1e9 }),
-    }))
+    .flatMap(({ counts, newtons }, row) =>
+      isBlank(counts) && isBlank(newtons)
+        ? []
+        : {
+            counts: property.number(`points: counts in row ${row + 1}`, counts, { min: -1023, max: 1023 }),
+            newtons: property.number(`points: newtons in row ${row + 1}`, newtons, { min: -1e9, max: 1e9 }),
+          },
+    )
     .sort((a, b) => a.counts - b.counts);
   if (points.length === 0) return undefined;
-  if (points.length === 1) throw property.error('points has one row, but a line needs two. Add another, such as 0 counts for 0 newtons.');
+  if (points.length === 1)
+    throw property.error('points has one row, but a line needs two. Add another, such as 0 counts for 0 newtons.');
   points.slice(1).forEach((point, i) => {
-    if (point.counts === points[i].counts) throw property.error(`points has two rows for ${point.counts} counts. Keep one.`);
-    if (point.newtons < points[i].newtons) throw property.error(`points has less force at ${point.counts} counts than at ${points[i].counts}. Correct one of those rows.`);
+    if (point.counts === points[i].counts)
+      throw property.error(`points has two rows for ${point.counts} counts. Keep one.`);
+    if (point.newtons < points[i].newtons)
+      throw property.error(
+        `points has less force at ${point.counts} counts than at ${points[i].counts}. Correct one of those rows.`,
+      );
   });
   return points;
 }

@@ -25,7 +25,12 @@ export class Capture {
   private readings: Reading[] = [];
 
   add(frame: SensorFrame): void {
-    for (const reading of this.falseZeros.add({ ...trustOf(frame), time: frame.timestamp, raw: frame.raw, counts: frame.counts })) {
+    for (const reading of this.falseZeros.add({
+      ...trustOf(frame),
+      time: frame.timestamp,
+      raw: frame.raw,
+      counts: frame.counts,
+    })) {
       const step = reading.time - (this.readings.at(-1)?.time ?? reading.time);
       if (reading.zeroMoved || step < 0 || step > LONGEST_GAP_MS) this.readings = [];
       this.readings.push(reading);
@@ -39,7 +44,10 @@ export class Capture {
     const last = readings.at(-1);
     if (!last) return { refusal: 'No readings come from the sensor. Check its wires, and its state in the sidebar.' };
     if (readings.some(({ range }) => range === 'saturated')) {
-      return { refusal: 'The sensor is saturated, so its reading says nothing of the load. Use a lighter weight, or a higher scaling.' };
+      return {
+        refusal:
+          'The sensor is saturated, so its reading says nothing of the load. Use a lighter weight, or a higher scaling.',
+      };
     }
     if (last.time - readings[0].time < STRETCH_MS || readings.length < FEWEST_READINGS) {
       return { refusal: 'The readings stopped, or have gaps. Check the wires, let any scan finish, and try again.' };
@@ -50,7 +58,9 @@ export class Capture {
     const half = readings.length >> 1;
     const trend = Math.abs(meanOf(readings.slice(half)) - meanOf(readings.slice(0, half)));
     if (spread > WIDEST_SPREAD || trend > STEEPEST_TREND) {
-      return { refusal: `The readings are not steady: they moved by ${spread} counts in a second. Let go of the weight, wait until it is still, and try again.` };
+      return {
+        refusal: `The readings are not steady: they moved by ${spread} counts in a second. Let go of the weight, wait until it is still, and try again.`,
+      };
     }
     return { counts: Number(meanOf(readings).toFixed(1)) + 0 };
   }

@@ -48,11 +48,17 @@ export class Converter {
     this.scale = new Scale(options);
     this.zeroOptions = parseZeroOptions(options);
     const smoothing = property.choice('smoothing', options.smoothing, SMOOTHINGS, 'none');
-    const size = (smoothing === 'none' ? undefined : property.optionalNumber('window', options.window, WINDOW_RULE)) ?? 5;
+    const size =
+      (smoothing === 'none' ? undefined : property.optionalNumber('window', options.window, WINDOW_RULE)) ?? 5;
     this.topics = new Topics((topic) => {
       const zero = new Zero(this.zeroOptions, this.scale.unloaded, (event) => tell(event, topic));
       if (this.newcomers && Date.now() < this.newcomers.until) zero.beginTare(this.newcomers.request);
-      return { zero, smoother: new Smoother(smoothing, size), spanSmoother: new Smoother(smoothing, size), altered: false };
+      return {
+        zero,
+        smoother: new Smoother(smoothing, size),
+        spanSmoother: new Smoother(smoothing, size),
+        altered: false,
+      };
     });
   }
 
@@ -62,7 +68,10 @@ export class Converter {
 
   /** The topics that have sent readings. */
   get heard(): string[] {
-    return this.topics.all().filter(({ state }) => state.zero.hasReadings).map(({ topic }) => topic);
+    return this.topics
+      .all()
+      .filter(({ state }) => state.zero.hasReadings)
+      .map(({ topic }) => topic);
   }
 
   /** Starts or clears the tare of a topic, or of all when the topic is empty. */
@@ -76,10 +85,11 @@ export class Converter {
   }
 
   save(): StoredTares {
-    const list = (countsOf: (zero: Zero) => number | undefined): StoredCounts[] => this.topics.all().flatMap(({ topic, address, state }) => {
-      const counts = countsOf(state.zero);
-      return counts === undefined ? [] : { topic, address, counts };
-    });
+    const list = (countsOf: (zero: Zero) => number | undefined): StoredCounts[] =>
+      this.topics.all().flatMap(({ topic, address, state }) => {
+        const counts = countsOf(state.zero);
+        return counts === undefined ? [] : { topic, address, counts };
+      });
     const drifts = list(({ auto }) => auto.drift || undefined);
     return { version: 1, tares: list(({ tare }) => tare), ...(drifts.length > 0 && { drifts }) };
   }
@@ -96,10 +106,15 @@ export class Converter {
   convert(topic: string, message: { payload?: unknown; frame?: unknown; span?: unknown; fsr?: unknown }): Converted {
     const { payload } = message;
     if (Array.isArray(payload)) {
-      if (payload.length === 0 || !Array.from(payload).every(isRecord)) throw input.refuse('msg.payload', payload, 'a number, or an array of one or more frames');
+      if (payload.length === 0 || !Array.from(payload).every(isRecord))
+        throw input.refuse('msg.payload', payload, 'a number, or an array of one or more frames');
       const counts = this.countsOf('msg.payload', payload);
       const fsr = this.scale.resolveFsr(message.fsr);
-      return { payload: (payload as Fields[]).map((frame, i) => this.convertFrame(this.channelOf(topic, frame), 'smoother', frame, counts[i], fsr)) };
+      return {
+        payload: (payload as Fields[]).map((frame, i) =>
+          this.convertFrame(this.channelOf(topic, frame), 'smoother', frame, counts[i], fsr),
+        ),
+      };
     }
     const counts = toCounts('msg.payload', payload, this.scale.input);
     const fsr = this.scale.resolveFsr(message.fsr);
@@ -111,7 +126,11 @@ export class Converter {
 
     const marks = this.observe(channel, frame, counts);
     const value = this.force(channel, this.smooth(channel.smoother, frame, marks, counts), fsr);
-    return { payload: value, ...(Object.keys(marks).length > 0 && { frame: { ...frame, ...marks } }), ...(span && { span: this.rescale(channel, span, fsr) }) };
+    return {
+      payload: value,
+      ...(Object.keys(marks).length > 0 && { frame: { ...frame, ...marks } }),
+      ...(span && { span: this.rescale(channel, span, fsr) }),
+    };
   }
 
   private countsOf(field: string, frames: Fields[]): number[] {
@@ -122,7 +141,13 @@ export class Converter {
     return this.topics.get(topic, typeof address === 'number' ? address : undefined);
   }
 
-  private convertFrame(channel: Channel, smoother: 'smoother' | 'spanSmoother', frame: Fields, counts: number, fsr: number): Fields {
+  private convertFrame(
+    channel: Channel,
+    smoother: 'smoother' | 'spanSmoother',
+    frame: Fields,
+    counts: number,
+    fsr: number,
+  ): Fields {
     const marks = this.observe(channel, frame, counts);
     const value = this.force(channel, this.smooth(channel[smoother], frame, marks, counts), fsr);
     return Object.assign({}, frame, marks, { value, unit: this.scale.unit });
@@ -141,18 +166,24 @@ export class Converter {
   /** The frames behind a payload that was changed still show how much of a peak it hides. */
   private rescale(channel: Channel, { payload, frames }: Span, fsr: number): Span {
     const all = this.countsOf('msg.span.frames', frames);
-    return { payload: this.force(channel, payload, fsr), frames: frames.map((frame, i) => ({ ...frame, value: this.force(channel, all[i], fsr), unit: this.scale.unit })) };
+    return {
+      payload: this.force(channel, payload, fsr),
+      frames: frames.map((frame, i) => ({ ...frame, value: this.force(channel, all[i], fsr), unit: this.scale.unit })),
+    };
   }
 
   private observe({ zero }: Channel, frame: Fields, counts: number): Marks {
     const marks: Marks = {};
     const range = frame.range ?? rangeOf(counts + ZERO_RAW);
     if (frame.range === undefined && (range === 'over' || range === 'saturated')) marks.range = range;
-    if (range === 'over' && this.scale.reaches(Math.max(counts, Number(frame.counts ?? counts)))) marks.calibrated = true;
+    if (range === 'over' && this.scale.reaches(Math.max(counts, Number(frame.counts ?? counts))))
+      marks.calibrated = true;
     const stamped = typeof frame.timestamp === 'number';
     const missed = Number(frame.missed ?? 0);
     const zeroed = zero.add({
-      counts, stamped, missed,
+      counts,
+      stamped,
+      missed,
       time: stamped ? (frame.timestamp as number) : Date.now(),
       saturated: range === 'saturated',
       zeroMoved: hasNewZero(frame),

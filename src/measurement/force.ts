@@ -58,7 +58,8 @@ export class Scale {
     this.fsr = property.optionalNumber('fsr', options.fsr, FSR_RULE);
     this.points = parsePoints(options.points);
     this.decimals = property.optionalNumber('decimals', options.decimals, DECIMALS_RULE);
-    if (this.unit in PASCALS_PER) this.area = Math.PI * (property.number('diameter', options.diameter, DIAMETER_RULE) / 2000) ** 2;
+    if (this.unit in PASCALS_PER)
+      this.area = Math.PI * (property.number('diameter', options.diameter, DIAMETER_RULE) / 2000) ** 2;
   }
 
   /** The FSR to convert with: the one given here, or else the configured one. There is no default. */
@@ -66,7 +67,9 @@ export class Scale {
     const fsr = input.optionalNumber('msg.fsr', override, FSR_RULE) ?? this.fsr;
     if (fsr !== undefined) return fsr;
     if (this.points && this.unit !== '%') return NaN;
-    throw property.error('fsr is not set, and a board does not store it. Enter the sensor\'s full scale range in newtons: it is on the packaging.');
+    throw property.error(
+      "fsr is not set, and a board does not store it. Enter the sensor's full scale range in newtons: it is on the packaging.",
+    );
   }
 
   /** With a tare, the force at `zero` counts is taken off, which also holds on a curved calibration. */

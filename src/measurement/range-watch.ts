@@ -8,8 +8,10 @@ const LINGER_MS = 2000;
 const REPEAT_MS = 3_600_000;
 
 export const ADVICE: Record<Concern, string> = {
-  tension: 'reads well below its zero. Pulling on a sensor can damage it, so check the fixture. If it was loaded at power-on, unload it and switch it off and on.',
-  overload: 'is loaded beyond its full scale range, where readings are not valid. Three times that range can damage it. Lower the load, or use a larger sensor.',
+  tension:
+    'reads well below its zero. Pulling on a sensor can damage it, so check the fixture. If it was loaded at power-on, unload it and switch it off and on.',
+  overload:
+    'is loaded beyond its full scale range, where readings are not valid. Three times that range can damage it. Lower the load, or use a larger sensor.',
   'flat output': `has read exactly 0 counts for ${FLAT_MS / 1000} s. If pressing it changes nothing, check that its tail is right in the connector with the pads up, or try another sensor.`,
 };
 
@@ -26,7 +28,7 @@ export class RangeWatch {
 
   /** Returns a concern when the user should be told, which is at most once an hour for each. */
   add(counts: number, range: Range, time: number): Concern | undefined {
-    this.flatSince = counts === 0 ? this.flatSince ?? time : undefined;
+    this.flatSince = counts === 0 ? (this.flatSince ?? time) : undefined;
     const flat = time - (this.flatSince ?? time) >= FLAT_MS;
     if (range === 'valid' && !flat) return undefined;
     const concern = flat ? 'flat output' : counts < 0 ? 'tension' : 'overload';

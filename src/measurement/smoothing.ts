@@ -6,7 +6,10 @@ export type Smoothing = (typeof SMOOTHINGS)[number];
 export class Smoother {
   private readonly values: number[] = [];
 
-  constructor(private readonly kind: Smoothing, readonly size: number) {}
+  constructor(
+    private readonly kind: Smoothing,
+    readonly size: number,
+  ) {}
 
   add(value: number): number {
     const { values } = this;

@@ -15,11 +15,16 @@ export interface StoredTares {
 }
 
 function isList(list: unknown): list is StoredCounts[] {
-  return Array.isArray(list) && list.every((item) => isRecord(item) && typeof item.topic === 'string' && Number.isFinite(item.counts));
+  return (
+    Array.isArray(list) &&
+    list.every((item) => isRecord(item) && typeof item.topic === 'string' && Number.isFinite(item.counts))
+  );
 }
 
 export function readStoredTares(stored: unknown): Required<StoredTares> {
   const { version, tares, drifts = [] } = isRecord(stored) ? stored : ({} as Record<string, unknown>);
   if (version === 1 && isList(tares) && isList(drifts)) return { version, tares, drifts };
-  throw property.error('The stored tares are damaged, or come from a later version of this package. Tare again, or send msg.tare = false.');
+  throw property.error(
+    'The stored tares are damaged, or come from a later version of this package. Tare again, or send msg.tare = false.',
+  );
 }

@@ -58,7 +58,10 @@ export class Taring {
     if (refusal) return refusal;
     if (this.trim() && isSteady(this.counts)) return this.accept();
     if (this.waited <= GIVE_UP_MS) return undefined;
-    return new SingleTactError('NOT_STEADY', `The force kept changing for ${GIVE_UP_MS / 1000} s, so the zero stays as it was. Let the sensor rest, and tare again.`);
+    return new SingleTactError(
+      'NOT_STEADY',
+      `The force kept changing for ${GIVE_UP_MS / 1000} s, so the zero stays as it was. Let the sensor rest, and tare again.`,
+    );
   }
 
   private get counts(): number[] {
@@ -71,7 +74,10 @@ export class Taring {
     const latest = readings[readings.length - 1];
     const suffices = (from: number): boolean => {
       const count = readings.length - from;
-      return count >= READINGS && (!latest.stamped || count >= READING_LIMIT || latest.time - readings[from].time >= SHORTEST_MS);
+      return (
+        count >= READINGS &&
+        (!latest.stamped || count >= READING_LIMIT || latest.time - readings[from].time >= SHORTEST_MS)
+      );
     };
     while (suffices(1)) readings.shift();
     return suffices(0) || (readings.length >= READINGS && spreadOf(this.counts) === 0);
@@ -85,9 +91,15 @@ export class Taring {
     const { around, most } = this.bounds;
     const off = meanOf(this.counts) - around;
     if (this.readings.every(({ saturated }) => saturated)) {
-      return new SingleTactError('SENSOR_LOADED', 'The output is at the end of its range, so the zero stays as it was. Unload the sensor, and tare again. If it is unloaded, switch its board off and on.');
+      return new SingleTactError(
+        'SENSOR_LOADED',
+        'The output is at the end of its range, so the zero stays as it was. Unload the sensor, and tare again. If it is unloaded, switch its board off and on.',
+      );
     }
     if (Math.abs(off) <= most) return undefined;
-    return new SingleTactError('SENSOR_LOADED', `The sensor reads ${Math.round(off)} counts, more than the ${most} of maxTare, so the zero stays as it was. Unload it, and tare again. To tare a preload, set msg.allowLoaded.`);
+    return new SingleTactError(
+      'SENSOR_LOADED',
+      `The sensor reads ${Math.round(off)} counts, more than the ${most} of maxTare, so the zero stays as it was. Unload it, and tare again. To tare a preload, set msg.allowLoaded.`,
+    );
   }
 }

@@ -13,7 +13,8 @@ export interface Slot<T> {
 /** A message's topic as a key. No topic is the empty one. */
 export function topicOf(topic: unknown): string {
   if (topic === undefined || topic === null) return '';
-  if (typeof topic === 'number' || (typeof topic === 'string' && topic.length <= TOPIC_LENGTH_LIMIT)) return String(topic);
+  if (typeof topic === 'number' || (typeof topic === 'string' && topic.length <= TOPIC_LENGTH_LIMIT))
+    return String(topic);
   throw input.refuse('msg.topic', topic, `text of at most ${TOPIC_LENGTH_LIMIT} characters`);
 }
 
@@ -29,7 +30,10 @@ export class Topics<T> {
     let slot = slots.find((candidate) => address === undefined || (candidate.address ?? address) === address);
     if (!slot) {
       if (this.list.length >= TOPIC_LIMIT) {
-        throw new SingleTactError('BUSY', `This node already keeps state for ${TOPIC_LIMIT} topics. Use one topic per sensor, not one per part or message.`);
+        throw new SingleTactError(
+          'BUSY',
+          `This node already keeps state for ${TOPIC_LIMIT} topics. Use one topic per sensor, not one per part or message.`,
+        );
       }
       slot = { topic, state: this.create(topic) };
       this.slots.set(topic, [...slots, slot]);

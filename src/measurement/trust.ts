@@ -29,7 +29,11 @@ export function trustOf(frame: Record<string, unknown>): Trust {
   if (range === 'over' && frame.calibrated === true) range = 'valid';
   // Frames that were kept from before the clamp was known call it `over`.
   if (frame.raw === CLAMP_RAW) range = 'saturated';
-  return { missed: input.optionalNumber('A frame\'s missed', frame.missed, { min: 0 }) ?? 0, zeroMoved: hasNewZero(frame), range };
+  return {
+    missed: input.optionalNumber("A frame's missed", frame.missed, { min: 0 }) ?? 0,
+    zeroMoved: hasNewZero(frame),
+    range,
+  };
 }
 
 /** Anything that stands for one frame. */

@@ -31,7 +31,11 @@ export class Zero {
   private pace?: number;
 
   /** `unloaded` is the counts that stand for no force without a tare. */
-  constructor(private readonly options: ZeroOptions, private readonly unloaded: number, private readonly tell: (event: ZeroEvent) => void) {
+  constructor(
+    private readonly options: ZeroOptions,
+    private readonly unloaded: number,
+    private readonly tell: (event: ZeroEvent) => void,
+  ) {
     this.auto = new AutoZero(options.autoZero);
   }
 
@@ -45,7 +49,10 @@ export class Zero {
 
   /** The old zero holds until the new one has been found. */
   beginTare(request: TareRequest): void {
-    this.attempt = { taring: new Taring({ around: this.unloaded, most: request.allowLoaded ? Infinity : this.options.maxTare }), request };
+    this.attempt = {
+      taring: new Taring({ around: this.unloaded, most: request.allowLoaded ? Infinity : this.options.maxTare }),
+      request,
+    };
   }
 
   clear(): void {

@@ -6,7 +6,8 @@ export const ADDRESS_RULE = { min: SHARED_ADDRESS, max: MAX_ADDRESS, integer: tr
 /** One address. Unlike other numbers, `8,0` is a list here and never the decimal 8.0. */
 export function parseAddress(reader: FieldReader, field: string, value: unknown): number {
   const text = unbuffered(value);
-  if (typeof text === 'string' && text.includes(',')) throw reader.refuse(field, value, 'a single address from 4 to 127');
+  if (typeof text === 'string' && text.includes(','))
+    throw reader.refuse(field, value, 'a single address from 4 to 127');
   return reader.number(field, value, ADDRESS_RULE);
 }
 
@@ -22,7 +23,10 @@ export function parseAddresses(field: string, value: unknown): number[] {
   if (typeof text !== 'string' || text.length > 2000) throw refusal;
 
   const addresses = new Set<number>();
-  for (const part of text.replace(/\s*[-–]\s*/g, '-').split(/[\s,;]+/).filter(Boolean)) {
+  for (const part of text
+    .replace(/\s*[-–]\s*/g, '-')
+    .split(/[\s,;]+/)
+    .filter(Boolean)) {
     const ends = part.split('-').map(toNumber);
     const [first, last = first] = ends;
     if (ends.length > 2 || !ends.every(Number.isInteger)) throw refusal;

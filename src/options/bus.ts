@@ -32,10 +32,32 @@ export interface BusOptions {
   simFile?: string;
 }
 
-export interface SerialConfig { transport: 'serial'; path?: string; baudRate: number; usbSerialNumber?: string; i2cSpeed: number }
-export interface I2cConfig { transport: 'i2c'; busNumber: number }
-export interface TcpConfig { transport: 'tcp'; host: string; port: number; i2cSpeed: number }
-export interface SimulatorConfig { transport: 'simulator'; bridge: SimBridge; i2cSpeed: number; addresses: number[]; load: SimLoad; sensor: SimSensor; file?: string }
+export interface SerialConfig {
+  transport: 'serial';
+  path?: string;
+  baudRate: number;
+  usbSerialNumber?: string;
+  i2cSpeed: number;
+}
+export interface I2cConfig {
+  transport: 'i2c';
+  busNumber: number;
+}
+export interface TcpConfig {
+  transport: 'tcp';
+  host: string;
+  port: number;
+  i2cSpeed: number;
+}
+export interface SimulatorConfig {
+  transport: 'simulator';
+  bridge: SimBridge;
+  i2cSpeed: number;
+  addresses: number[];
+  load: SimLoad;
+  sensor: SimSensor;
+  file?: string;
+}
 export type BusConfig = SerialConfig | I2cConfig | TcpConfig | SimulatorConfig;
 
 function parseI2cSpeed(value: unknown): number {
@@ -52,7 +74,8 @@ export function parseBusOptions(options: unknown): BusConfig {
     case 'serial': {
       const path = property.optionalText('path', options.path);
       const usbSerialNumber = property.optionalText('usbSerialNumber', options.usbSerialNumber);
-      if (!path && !usbSerialNumber) throw property.refuse('path', options.path, 'a serial port, such as /dev/ttyACM0 or COM3');
+      if (!path && !usbSerialNumber)
+        throw property.refuse('path', options.path, 'a serial port, such as /dev/ttyACM0 or COM3');
       const baudRate = property.optionalNumber('baudRate', options.baudRate, BAUD_RULE) ?? 115_200;
       return { transport, path, usbSerialNumber, baudRate, i2cSpeed: parseI2cSpeed(options.i2cSpeed) };
     }
@@ -61,12 +84,18 @@ export function parseBusOptions(options: unknown): BusConfig {
     case 'tcp': {
       const host = property.optionalText('host', options.host);
       if (!host) throw property.refuse('host', options.host, 'the name or IP address of the serial server');
-      return { transport, host, port: property.number('port', options.port, PORT_RULE), i2cSpeed: parseI2cSpeed(options.i2cSpeed) };
+      return {
+        transport,
+        host,
+        port: property.number('port', options.port, PORT_RULE),
+        i2cSpeed: parseI2cSpeed(options.i2cSpeed),
+      };
     }
     case 'simulator': {
       const load = property.choice('simLoad', options.simLoad, SIM_LOADS, 'press');
       const file = load === 'replay' ? property.optionalText('simFile', options.simFile) : undefined;
-      if (load === 'replay' && !file) throw property.refuse('simFile', options.simFile, 'the path of a recording to replay');
+      if (load === 'replay' && !file)
+        throw property.refuse('simFile', options.simFile, 'the path of a recording to replay');
       const sensor = property.choice('simSensor', options.simSensor, SIM_SENSORS, 'ideal');
       const bridge = property.choice('simBridge', options.simBridge, SIM_BRIDGES, 'streaming');
       const addresses = parseAddresses('simAddresses', options.simAddresses);

@@ -24,7 +24,21 @@ export interface Reply {
 }
 
 function encode(address: number, id: number, body: number[]): Buffer {
-  return Buffer.from([HEADER, HEADER, HEADER, HEADER, address, TIMEOUT, id, ...body, END, FOOTER, FOOTER, FOOTER, FOOTER]);
+  return Buffer.from([
+    HEADER,
+    HEADER,
+    HEADER,
+    HEADER,
+    address,
+    TIMEOUT,
+    id,
+    ...body,
+    END,
+    FOOTER,
+    FOOTER,
+    FOOTER,
+    FOOTER,
+  ]);
 }
 
 export function encodeRead(address: number, id: number, location: number, count: number): Buffer {

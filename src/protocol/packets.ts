@@ -63,7 +63,8 @@ export class PacketParser {
 
   private finish(bodies: Buffer[]): void {
     const length = this.filled - CRC_LENGTH;
-    const sound = length > 0 && this.filled < MAX_LENGTH && crc32(this.bytes, length) === this.bytes.readUInt32BE(length);
+    const sound =
+      length > 0 && this.filled < MAX_LENGTH && crc32(this.bytes, length) === this.bytes.readUInt32BE(length);
     if (sound) bodies.push(Buffer.from(this.bytes.subarray(0, length)));
     // A lone byte is what keeps a serial server's connection open.
     else if (this.filled > 1) this.damaged++;

@@ -92,8 +92,10 @@ export function checksumOf(page: Uint8Array): number {
 
 export function calibrationWarning(page: Uint8Array): string | undefined {
   if (!isCalibrated(page) || settingOf(page, 'referenceGain') !== 0) return undefined;
-  return `The calibration of the board at address ${page[0]} is corrupt (its reference gain is 0), so its readings cannot be trusted. `
-    + 'The vendor advises a power cycle: switch the board off and on, with the sensor unloaded.';
+  return (
+    `The calibration of the board at address ${page[0]} is corrupt (its reference gain is 0), so its readings cannot be trusted. ` +
+    'The vendor advises a power cycle: switch the board off and on, with the sensor unloaded.'
+  );
 }
 
 export function decodeSettings(registers: Uint8Array): Settings {

@@ -83,7 +83,13 @@ function decodeRecords(bytes: Buffer): FrameRecord[] | undefined {
     const end = at + (step === 0 ? 5 : 3);
     if (end > bytes.length) break;
     ticks += (bits >> 12) & 31;
-    records.push({ address: bits >> 17, raw: bits & 1023, ticks, index: step === 0 ? bytes.readUInt16BE(at + 3) : undefined, step });
+    records.push({
+      address: bits >> 17,
+      raw: bits & 1023,
+      ticks,
+      index: step === 0 ? bytes.readUInt16BE(at + 3) : undefined,
+      step,
+    });
     at = end;
   }
   return at === bytes.length && records.length > 0 ? records : undefined;
@@ -105,7 +111,12 @@ export function decodePacket(bytes: Buffer): Packet | undefined {
   const [id, outcome] = body;
   if (kind === 'watch') {
     if (body.length !== 5 + SET_LENGTH) return undefined;
-    const status = { held: HELD_LINES[outcome], cleared: body[2], errors: body.readUInt16BE(3), absent: addressesIn(body.subarray(5)) };
+    const status = {
+      held: HELD_LINES[outcome],
+      cleared: body[2],
+      errors: body.readUInt16BE(3),
+      absent: addressesIn(body.subarray(5)),
+    };
     return { kind, sequence, ticks, id, status };
   }
   return kind && RESULTS[outcome] && { kind, sequence, ticks, id, result: RESULTS[outcome], data: body.subarray(2) };

@@ -32,20 +32,34 @@ export function parseHeader(text: string, line: number): Header | undefined {
 
   const cells = splitCells(text, separator);
   const converted = cells.some((cell) => cell.toLowerCase() === CONVERTED);
-  const header: Header = { separator, cells, timeColumn: cells.findIndex((cell) => TIME.test(cell)), sensors: [], otherColumns: new Set(), converted };
+  const header: Header = {
+    separator,
+    cells,
+    timeColumn: cells.findIndex((cell) => TIME.test(cell)),
+    sensors: [],
+    otherColumns: new Set(),
+    converted,
+  };
   cells.forEach((cell, column) => {
     const unit = UNIT.exec(cell);
     if (unit) header.sensors.push({ column, name: cell.slice(0, unit.index).trim(), inNewtons: unit[1].length === 1 });
-    else if (column !== header.timeColumn && !LEGEND.test(cell) && cell.toLowerCase() !== CONVERTED) header.otherColumns.add(column);
+    else if (column !== header.timeColumn && !LEGEND.test(cell) && cell.toLowerCase() !== CONVERTED)
+      header.otherColumns.add(column);
   });
   const legend = cells.filter((cell) => !UNIT.test(cell)).join(separator);
   header.fsr = Number(FSR.exec(legend)?.[1].replace(',', '.')) || undefined;
   if (header.fsr === Infinity) header.fsr = undefined;
 
-  if (header.sensors.length === 0) throw input.error(`Line ${line}: no column says what it holds. End each sensor's name in (NB) for counts or (N) for newtons.`);
-  if (header.sensors.length > SENSOR_LIMIT) throw input.error(`Line ${line} names more than ${SENSOR_LIMIT} sensors. Split the recording.`);
+  if (header.sensors.length === 0)
+    throw input.error(
+      `Line ${line}: no column says what it holds. End each sensor's name in (NB) for counts or (N) for newtons.`,
+    );
+  if (header.sensors.length > SENSOR_LIMIT)
+    throw input.error(`Line ${line} names more than ${SENSOR_LIMIT} sensors. Split the recording.`);
   if (!header.fsr && header.sensors.some(({ inNewtons }) => inNewtons)) {
-    throw input.error(`Line ${line}: the columns are in newtons, but the sensor's range is not given. Add a last cell such as (Selected Full Scale Range: 10N).`);
+    throw input.error(
+      `Line ${line}: the columns are in newtons, but the sensor's range is not given. Add a last cell such as (Selected Full Scale Range: 10N).`,
+    );
   }
   return header;
 }

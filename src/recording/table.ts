@@ -29,7 +29,10 @@ export interface Table {
 }
 
 function checkSize(bytes: number): void {
-  if (bytes > BYTE_LIMIT) throw input.error(`The recording has ${Math.ceil(bytes / 2 ** 20)} MiB, and the limit is ${BYTE_LIMIT / 2 ** 20}. Split it into several files.`);
+  if (bytes > BYTE_LIMIT)
+    throw input.error(
+      `The recording has ${Math.ceil(bytes / 2 ** 20)} MiB, and the limit is ${BYTE_LIMIT / 2 ** 20}. Split it into several files.`,
+    );
 }
 
 class Warnings {
@@ -59,7 +62,10 @@ class Rows {
   private time = -Infinity;
   private endedInSeparator = false;
 
-  constructor(readonly header: Header, private readonly warnings: Warnings) {
+  constructor(
+    readonly header: Header,
+    private readonly warnings: Warnings,
+  ) {
     this.series = header.sensors.map(() => new Series());
     this.dataColumns = new Set([header.timeColumn, ...header.sensors.map(({ column }) => column)]);
   }
@@ -69,16 +75,24 @@ class Rows {
     const cells = splitCells(text, header.separator);
     if (/^(start\s+)?time/i.test(cells[header.timeColumn] ?? '')) return this.skipRepeatedHeading(text, line);
     const endsInSeparator = cells.at(-1) === '';
-    if (!ended && this.endedInSeparator && !endsInSeparator) return warnings.add(`Line ${line} is cut short, and was left out.`);
+    if (!ended && this.endedInSeparator && !endsInSeparator)
+      return warnings.add(`Line ${line} is cut short, and was left out.`);
     this.endedInSeparator = endsInSeparator;
     this.checkOtherCells(cells, line);
 
     const time = this.advance(this.numbers.read(cells[header.timeColumn] ?? '', line), line);
     header.sensors.forEach(({ column }, sensor) => {
       const cell = cells[column];
-      if (cell === undefined) return warnings.once('short', `Line ${line} is the first with too few cells. The missing ones were taken as null.`);
+      if (cell === undefined)
+        return warnings.once(
+          'short',
+          `Line ${line} is the first with too few cells. The missing ones were taken as null.`,
+        );
       if (cell === '' || cell.toLowerCase() === 'null') return;
-      if (++this.samples > SAMPLE_LIMIT) throw input.error(`Line ${line}: the recording has more than ${SAMPLE_LIMIT} samples. Split it into several files.`);
+      if (++this.samples > SAMPLE_LIMIT)
+        throw input.error(
+          `Line ${line}: the recording has more than ${SAMPLE_LIMIT} samples. Split it into several files.`,
+        );
       this.series[sensor].push(time, this.numbers.read(cell, line), line);
     });
   }
@@ -95,25 +109,37 @@ class Rows {
     for (let column = 0; column < cells.length; column++) {
       if (cells[column] === '' || this.dataColumns.has(column)) continue;
       if (!this.header.otherColumns.has(column)) {
-        throw input.error(`Line ${line} has more values than the header has sensors. If the comma is both separator and decimal mark, save the file with ";" between cells.`);
+        throw input.error(
+          `Line ${line} has more values than the header has sensors. If the comma is both separator and decimal mark, save the file with ";" between cells.`,
+        );
       }
-      this.warnings.once(`column ${column}`, `Line ${line}: the column "${this.header.cells[column]}" was left out, because its name ends in neither (N) nor (NB).`);
+      this.warnings.once(
+        `column ${column}`,
+        `Line ${line}: the column "${this.header.cells[column]}" was left out, because its name ends in neither (N) nor (NB).`,
+      );
     }
   }
 
   /** The row's time, on an axis that never falls. */
   private advance(cellTime: number, line: number): number {
     if (cellTime < this.lastCellTime && cellTime <= this.lastCellTime / 2) {
-      if (++this.restarts > RESTART_LIMIT) throw input.error(`Line ${line}: the time has started over more than ${RESTART_LIMIT} times. Check the time column.`);
+      if (++this.restarts > RESTART_LIMIT)
+        throw input.error(
+          `Line ${line}: the time has started over more than ${RESTART_LIMIT} times. Check the time column.`,
+        );
       this.offset = this.time - Math.min(0, cellTime);
       for (const series of this.series) series.startRun();
       this.warnings.add(`Line ${line}: the time starts over. Later times go on from ${this.time} s.`);
     } else if (cellTime < this.lastCellTime) {
-      this.warnings.once('falls', `Line ${line} is the first whose time is before that of the row above. Such rows keep the time of the row above.`);
+      this.warnings.once(
+        'falls',
+        `Line ${line} is the first whose time is before that of the row above. Such rows keep the time of the row above.`,
+      );
     }
     this.lastCellTime = cellTime;
     this.time = Math.max(this.time, this.offset === 0 ? cellTime : Math.round((this.offset + cellTime) * 1e6) / 1e6);
-    if (Math.abs(this.time) > 1e12) throw input.error(`Line ${line}: ${cellTime} is no time in seconds. Correct or remove it.`);
+    if (Math.abs(this.time) > 1e12)
+      throw input.error(`Line ${line}: ${cellTime} is no time in seconds. Correct or remove it.`);
     return this.time;
   }
 }
@@ -124,7 +150,9 @@ export function readTable(bytes: Uint8Array): Table {
   const encoding = encodingOf(bytes);
   const warnings = new Warnings();
   const noHeader = (where: string): Error =>
-    input.error(`${where} no header such as "Time(s),Sensor (NB)". Check that this is a SingleTact recording, with its header line.`);
+    input.error(
+      `${where} no header such as "Time(s),Sensor (NB)". Check that this is a SingleTact recording, with its header line.`,
+    );
   let rows: Rows | undefined;
   let preamble = 0;
 
@@ -135,15 +163,23 @@ export function readTable(bytes: Uint8Array): Table {
     if (!header && (NUMBERS.test(text) || ++preamble > PREAMBLE_LIMIT)) throw noHeader(`Before line ${line} there is`);
     if (!header) return;
     rows = new Rows(header, warnings);
-    if (encoding === 'windows-1252' && /[^ -~\t]/.test(text)) warnings.add(`Line ${line}: the file does not name its code page. Names were read as Windows-1252.`);
+    if (encoding === 'windows-1252' && /[^ -~\t]/.test(text))
+      warnings.add(`Line ${line}: the file does not name its code page. Names were read as Windows-1252.`);
   });
   if (!rows) throw noHeader('From line 1 on there is');
 
-  const { header: { fsr, sensors, converted }, series } = rows as Rows;
+  const {
+    header: { fsr, sensors, converted },
+    series,
+  } = rows as Rows;
   const columns = sensors.map(({ name, inNewtons }, i) => {
     if (inNewtons && converted && fsr) scaleToCounts(series[i], name, fsr);
     else convertToCounts(series[i], name, inNewtons ? fsr : undefined, (text) => warnings.add(text));
-    return { name, times: series[i].times.subarray(0, series[i].length), counts: series[i].values.subarray(0, series[i].length) };
+    return {
+      name,
+      times: series[i].times.subarray(0, series[i].length),
+      counts: series[i].values.subarray(0, series[i].length),
+    };
   });
   return { ...(fsr && { fsr }), warnings: warnings.list, columns };
 }

@@ -6,7 +6,8 @@ const LINE_LIMIT = 65_536;
 
 /** By its byte-order mark, or by where its zero bytes are. What is not Unicode is taken for the Western code page. */
 export function encodingOf(bytes: Uint8Array): string {
-  if (bytes[0] === 0x50 && bytes[1] === 0x4b && bytes[2] === 3) throw input.error('This is a workbook or a zip file. Save the recording as CSV.');
+  if (bytes[0] === 0x50 && bytes[1] === 0x4b && bytes[2] === 3)
+    throw input.error('This is a workbook or a zip file. Save the recording as CSV.');
   if (bytes.length >= 4 && ((bytes[2] === 0 && bytes[3] === 0) || (bytes[0] === 0 && bytes[1] === 0))) {
     throw input.error('This is UTF-32 or no text at all. Save the recording as CSV in UTF-8.');
   }
@@ -16,12 +17,19 @@ export function encodingOf(bytes: Uint8Array): string {
 }
 
 /** Calls back for each line, whatever ends it. It decodes a piece at a time: a whole file may not fit in one string. */
-export function eachLine(bytes: Uint8Array, encoding: string, onLine: (line: string, number: number, ended: boolean) => void): void {
+export function eachLine(
+  bytes: Uint8Array,
+  encoding: string,
+  onLine: (line: string, number: number, ended: boolean) => void,
+): void {
   const decoder = new TextDecoder(encoding);
   let rest = '';
   let number = 0;
   const checkLength = (line: string): void => {
-    if (line.length > LINE_LIMIT) throw input.error(`Line ${number + 1} is longer than ${LINE_LIMIT} characters. Check that this is a SingleTact recording.`);
+    if (line.length > LINE_LIMIT)
+      throw input.error(
+        `Line ${number + 1} is longer than ${LINE_LIMIT} characters. Check that this is a SingleTact recording.`,
+      );
   };
   for (let at = 0; at < bytes.length; at += CHUNK) {
     const more = at + CHUNK < bytes.length;
@@ -71,10 +79,13 @@ export class NumberReader {
     }
     const mark = match?.[1] ?? match?.[2];
     const value = match ? Number(mark === ',' ? text.replace(',', '.') : text) : NaN;
-    if (!Number.isFinite(value)) throw input.error(`Line ${line}: ${JSON.stringify(cell.slice(0, 40))} is not a number. Correct or remove it.`);
+    if (!Number.isFinite(value))
+      throw input.error(`Line ${line}: ${JSON.stringify(cell.slice(0, 40))} is not a number. Correct or remove it.`);
     if (mark && mark !== (this.mark ??= mark)) {
-      throw input.error(`Line ${line}: ${cell} has "${mark}" where earlier numbers have "${this.mark}" as the decimal mark, so it could mean two things. `
-        + 'Save the file with one decimal mark, and without thousands separators.');
+      throw input.error(
+        `Line ${line}: ${cell} has "${mark}" where earlier numbers have "${this.mark}" as the decimal mark, so it could mean two things. ` +
+          'Save the file with one decimal mark, and without thousands separators.',
+      );
     }
     return value;
   }

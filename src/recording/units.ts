@@ -22,8 +22,10 @@ function exactCounts(newtons: number, fsr: number): number {
 
 function setCounts(series: Series, i: number, name: string, counts: number): void {
   if (!isPossible(counts)) {
-    throw input.error(`Line ${series.lines[i]}: ${series.values[i]} of ${name} would be ${counts} counts, but a sensor gives -255 to 768. `
-      + 'Check the unit and FSR in the header, and that no spreadsheet has misread the decimal mark.');
+    throw input.error(
+      `Line ${series.lines[i]}: ${series.values[i]} of ${name} would be ${counts} counts, but a sensor gives -255 to 768. ` +
+        'Check the unit and FSR in the header, and that no spreadsheet has misread the decimal mark.',
+    );
   }
   series.values[i] = counts + 0;
 }
@@ -32,7 +34,10 @@ function setCounts(series: Series, i: number, name: string, counts: number): voi
 function holdsCounts(values: Float64Array, isLast: boolean, isOnly: boolean, fsr: number, warn: Warn): boolean {
   const perNewton = FULL_SCALE_COUNTS / fsr;
   if (!values.every(Number.isInteger)) {
-    if (!isLast) warn(`come before a restart of the time, so another FSR may have been selected for them. They were read with ${fsr} N. If that is wrong, remove them.`);
+    if (!isLast)
+      warn(
+        `come before a restart of the time, so another FSR may have been selected for them. They were read with ${fsr} N. If that is wrong, remove them.`,
+      );
     return false;
   }
   if (values.every((value) => value === 0)) return false;
@@ -41,7 +46,9 @@ function holdsCounts(values: Float64Array, isLast: boolean, isOnly: boolean, fsr
     return true;
   }
   const counts = isOnly && !values.every((value) => isPossible(value * perNewton) && isWhole(value * perNewton));
-  warn(`hold whole numbers only, which may be counts or newtons. They were read as ${counts ? 'counts' : 'newtons'}. If they are counts, head the column (NB).`);
+  warn(
+    `hold whole numbers only, which may be counts or newtons. They were read as ${counts ? 'counts' : 'newtons'}. If they are counts, head the column (NB).`,
+  );
   return counts;
 }
 
@@ -53,11 +60,17 @@ export function convertToCounts(series: Series, name: string, fsr: number | unde
     const end = runs[run + 1] ?? series.length;
     const values = series.values.subarray(start, end);
     const isLast = start === series.runs.at(-1);
-    const warnOfRun: Warn = (text) => warn(`Lines ${series.lines[start]} to ${series.lines[end - 1]} of ${name} ${text}`);
+    const warnOfRun: Warn = (text) =>
+      warn(`Lines ${series.lines[start]} to ${series.lines[end - 1]} of ${name} ${text}`);
     if (fsr === undefined && !isLast && !values.every(Number.isInteger)) {
-      warnOfRun('hold fractions and come before a restart of the time, so they may be newtons. They were read as counts. If that is wrong, remove them.');
+      warnOfRun(
+        'hold fractions and come before a restart of the time, so they may be newtons. They were read as counts. If that is wrong, remove them.',
+      );
     }
-    const perUnit = fsr === undefined || holdsCounts(values, isLast, series.runs.length === 1, fsr, warnOfRun) ? undefined : FULL_SCALE_COUNTS / fsr;
+    const perUnit =
+      fsr === undefined || holdsCounts(values, isLast, series.runs.length === 1, fsr, warnOfRun)
+        ? undefined
+        : FULL_SCALE_COUNTS / fsr;
 
     for (let i = 0; i < values.length; i++) {
       let counts = values[i] * (perUnit ?? 1);
@@ -65,7 +78,9 @@ export function convertToCounts(series: Series, name: string, fsr: number | unde
         counts = Math.round(counts);
       } else if (perUnit !== undefined && !rounded) {
         rounded = true;
-        warn(`Line ${series.lines[start + i]}: ${values[i]} N of ${name} is no whole number of counts. A spreadsheet may have rounded it, or the FSR in the header is wrong.`);
+        warn(
+          `Line ${series.lines[start + i]}: ${values[i]} N of ${name} is no whole number of counts. A spreadsheet may have rounded it, or the FSR in the header is wrong.`,
+        );
       }
       setCounts(series, start + i, name, counts);
     }

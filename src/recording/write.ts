@@ -24,7 +24,9 @@ export function formatRecording(channels: TimedChannel[], fsr?: number): string 
     '',
     ['Time(s)', ...names, fsr ? `(Selected Full Scale Range: ${fsr}N)` : ''].join(),
     ...rows.map(({ timestamp, counts, channel }) => {
-      const cells = channels.map((_, i) => (i === channel ? (fsr ? (counts * fsr) / FULL_SCALE_COUNTS : counts) : 'null'));
+      const cells = channels.map((_, i) =>
+        i === channel ? (fsr ? (counts * fsr) / FULL_SCALE_COUNTS : counts) : 'null',
+      );
       return [((timestamp - start) / 1000).toFixed(4), ...cells, ''].join();
     }),
   ];

@@ -1,6 +1,14 @@
 import { SingleTactError } from '../errors';
 import {
-  type BoardFrame, decodeFrame, DELIMITER_LOCATION, FRAME_LENGTH, FRAME_LOCATION, PAGE_LENGTH, SETTINGS_LENGTH, SHARED_ADDRESS, ZERO_RAW,
+  type BoardFrame,
+  decodeFrame,
+  DELIMITER_LOCATION,
+  FRAME_LENGTH,
+  FRAME_LOCATION,
+  PAGE_LENGTH,
+  SETTINGS_LENGTH,
+  SHARED_ADDRESS,
+  ZERO_RAW,
 } from '../protocol/registers';
 import { sleep } from '../time';
 import type { TransportSource } from '../transport/transport';
@@ -10,13 +18,19 @@ const BASELINE_BLOCK = 40;
 const FRAME_PERIOD_MS = 7;
 
 export function absentError(address: number): SingleTactError {
-  return new SingleTactError('SENSOR_ABSENT', `No board answers at address ${address}. `
-    + 'Check its power, its SDA and SCL wires and its address. A new board has address 4, and a scan lists the boards present.');
+  return new SingleTactError(
+    'SENSOR_ABSENT',
+    `No board answers at address ${address}. ` +
+      'Check its power, its SDA and SCL wires and its address. A new board has address 4, and a scan lists the boards present.',
+  );
 }
 
 function unreadable(address: number): SingleTactError {
-  return new SingleTactError('SENSOR_ABSENT', `What answers at address ${address} gives no consistent SingleTact data. `
-    + 'Check the wiring and pull-ups, and that no other device has this address.');
+  return new SingleTactError(
+    'SENSOR_ABSENT',
+    `What answers at address ${address} gives no consistent SingleTact data. ` +
+      'Check the wiring and pull-ups, and that no other device has this address.',
+  );
 }
 
 /** Single reads made dependable: passing faults are retried, and lasting ones become errors. */
@@ -27,7 +41,12 @@ export class BoardReader {
    * The bytes, or what stands in their way. `absences` is how often the address must go unanswered; on a bridge
    * each time costs 105 ms.
    */
-  async tryRead(address: number, location: number, count: number, absences = 2): Promise<{ data: Buffer; time: number } | 'absent' | 'garbled'> {
+  async tryRead(
+    address: number,
+    location: number,
+    count: number,
+    absences = 2,
+  ): Promise<{ data: Buffer; time: number } | 'absent' | 'garbled'> {
     const transport = this.link.transport();
     const seen = { absent: 0, garbled: 0, lost: 0 };
     while (seen.garbled < ATTEMPTS) {
@@ -35,7 +54,11 @@ export class BoardReader {
       if (!reading.fault) return reading;
       seen[reading.fault]++;
       if (seen.absent >= (transport.slowWhenAbsent ? absences : absences + 1)) return 'absent';
-      if (seen.lost >= 2 * ATTEMPTS) throw new SingleTactError('LINK_LOST', 'The bridge keeps losing requests. Check the cable, and that no other program uses the port.');
+      if (seen.lost >= 2 * ATTEMPTS)
+        throw new SingleTactError(
+          'LINK_LOST',
+          'The bridge keeps losing requests. Check the cable, and that no other program uses the port.',
+        );
     }
     return 'garbled';
   }
@@ -74,7 +97,8 @@ export class BoardReader {
       const registers = Buffer.alloc(SETTINGS_LENGTH);
       registers.set((await this.read(address, 0, PAGE_LENGTH)).data);
       registers.set((await this.read(address, BASELINE_BLOCK, SETTINGS_LENGTH - BASELINE_BLOCK)).data, BASELINE_BLOCK);
-      const plausible = registers[DELIMITER_LOCATION] === 0xff && (address === SHARED_ADDRESS || registers[0] === address);
+      const plausible =
+        registers[DELIMITER_LOCATION] === 0xff && (address === SHARED_ADDRESS || registers[0] === address);
       if (plausible && previous?.equals(registers)) return registers;
       previous = registers;
     }

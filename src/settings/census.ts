@@ -8,8 +8,11 @@ const RECHECK_MS = 2000;
 const IDENTITY_LENGTH = 5;
 
 export function sharedError(): SingleTactError {
-  return new SingleTactError('SHARED_ADDRESS', 'Several boards are on this bus, and all of them answer address 4. '
-    + 'Use each board\'s own address. To give a board one, connect it alone.');
+  return new SingleTactError(
+    'SHARED_ADDRESS',
+    'Several boards are on this bus, and all of them answer address 4. ' +
+      "Use each board's own address. To give a board one, connect it alone.",
+  );
 }
 
 /**

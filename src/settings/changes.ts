@@ -1,6 +1,14 @@
 import { ADDRESS_RULE, parseAddress } from '../options/addresses';
 import { input, isRecord, type NumberRule } from '../options/fields';
-import { CHECKSUM_LOCATION, checksumOf, isChecksummed, PAGE_LENGTH, type SettingName, settingOf, WRITABLE } from '../protocol/registers';
+import {
+  CHECKSUM_LOCATION,
+  checksumOf,
+  isChecksummed,
+  PAGE_LENGTH,
+  type SettingName,
+  settingOf,
+  WRITABLE,
+} from '../protocol/registers';
 
 export type SettingsChanges = Partial<Record<SettingName, number>>;
 
@@ -30,7 +38,9 @@ export function parseChanges(changes: unknown): SettingsChanges {
   for (const [key, value] of Object.entries(changes)) {
     const name = SETTING_NAMES.find((candidate) => candidate === key);
     if (!name) throw input.refuse('A setting to write', key, `one of ${SETTING_NAMES.join(', ')}`);
-    if (value !== undefined) parsed[name] = name === 'address' ? parseAddress(input, name, value) : input.number(name, value, SETTING_RULES[name]);
+    if (value !== undefined)
+      parsed[name] =
+        name === 'address' ? parseAddress(input, name, value) : input.number(name, value, SETTING_RULES[name]);
   }
   if (Object.keys(parsed).length === 0) throw input.error(`There is nothing to write. Give ${wanted}.`);
   return parsed;
@@ -39,8 +49,14 @@ export function parseChanges(changes: unknown): SettingsChanges {
 /** What may undo these changes later. */
 export function caveatsOf({ referenceGain, scaling }: SettingsChanges): string[] {
   const caveats: string[] = [];
-  if (referenceGain !== undefined) caveats.push('Newer firmware sets the reference gain itself, so this value may not last. Read the settings after a power cycle.');
-  if (scaling !== undefined && scaling < 100) caveats.push('The vendor\'s app resets a scaling under 100 to 100. Check the scaling after the board has been used with that app.');
+  if (referenceGain !== undefined)
+    caveats.push(
+      'Newer firmware sets the reference gain itself, so this value may not last. Read the settings after a power cycle.',
+    );
+  if (scaling !== undefined && scaling < 100)
+    caveats.push(
+      "The vendor's app resets a scaling under 100 to 100. Check the scaling after the board has been used with that app.",
+    );
   return caveats;
 }
 
@@ -66,7 +82,8 @@ export function samePage(a: Buffer, b: Buffer): boolean {
 /** The packets that turn one page into another. With no difference, the rewrite that makes a board zero itself. */
 export function packetsFor(before: Buffer, after: Buffer): Packet[] {
   const changed = differences(before, after);
-  if (isChecksummed(before)) return [{ location: 0, data: Buffer.from([...after.subarray(0, CHECKSUM_LOCATION), checksumOf(after)]) }];
+  if (isChecksummed(before))
+    return [{ location: 0, data: Buffer.from([...after.subarray(0, CHECKSUM_LOCATION), checksumOf(after)]) }];
   if (changed.length === 0) return [{ location: 0, data: after }];
 
   const runs: [start: number, end: number][] = [];

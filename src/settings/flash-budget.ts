@@ -13,8 +13,10 @@ export class FlashBudget {
     for (const { writes, ms, per } of [...LIMITS].reverse()) {
       const wait = (times.at(-writes) ?? -Infinity) + ms - now;
       if (wait > 0) {
-        return `The board at address ${address} has had its ${writes} flash writes for this ${per}, so nothing was written. `
-          + `Try again in ${Math.ceil(wait / 1000)} s. To zero a sensor often, send msg.tare to a convert node, which writes nothing.`;
+        return (
+          `The board at address ${address} has had its ${writes} flash writes for this ${per}, so nothing was written. ` +
+          `Try again in ${Math.ceil(wait / 1000)} s. To zero a sensor often, send msg.tare to a convert node, which writes nothing.`
+        );
       }
     }
     return undefined;

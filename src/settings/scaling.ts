@@ -6,7 +6,12 @@ import { refuseProtected } from './guards';
 const READS = 32;
 
 /** The scaling at which the load that is on the sensor now reads as its share of full scale. It writes nothing. */
-export async function suggestScaling(reader: BoardReader, address: number, load: number, fsr: number): Promise<{ scaling: number }> {
+export async function suggestScaling(
+  reader: BoardReader,
+  address: number,
+  load: number,
+  fsr: number,
+): Promise<{ scaling: number }> {
   const page = await reader.settings(address);
   refuseProtected(page, ['scaling'], false);
   const current = settingOf(page, 'scaling');
@@ -15,12 +20,21 @@ export async function suggestScaling(reader: BoardReader, address: number, load:
   const spread = Math.max(...counts) - Math.min(...counts);
 
   if (counts.some((value) => rangeOf(value + ZERO_RAW) === 'saturated')) {
-    throw input.error(`The output is saturated at scaling ${current}. Use a lighter load, or first write a larger scaling with the load off.`);
+    throw input.error(
+      `The output is saturated at scaling ${current}. Use a lighter load, or first write a larger scaling with the load off.`,
+    );
   }
-  if (mean <= NOISE_COUNTS) throw input.error(`The sensor reads ${mean.toFixed(0)} counts, which is no load. Put the known load on it first.`);
-  if (spread > Math.max(2 * NOISE_COUNTS, mean / 20)) throw input.error(`The reading moved by ${spread} counts while it was measured. Let the load settle, and ask again.`);
+  if (mean <= NOISE_COUNTS)
+    throw input.error(`The sensor reads ${mean.toFixed(0)} counts, which is no load. Put the known load on it first.`);
+  if (spread > Math.max(2 * NOISE_COUNTS, mean / 20))
+    throw input.error(
+      `The reading moved by ${spread} counts while it was measured. Let the load settle, and ask again.`,
+    );
 
   const scaling = Math.round((current * mean * fsr) / (FULL_SCALE_COUNTS * load));
-  if (scaling < 1 || scaling > 65_535) throw input.error(`That needs a scaling of ${scaling}, outside 1 to 65535. Check that load and fsr are both in newtons.`);
+  if (scaling < 1 || scaling > 65_535)
+    throw input.error(
+      `That needs a scaling of ${scaling}, outside 1 to 65535. Check that load and fsr are both in newtons.`,
+    );
   return { scaling };
 }

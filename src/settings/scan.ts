@@ -1,5 +1,12 @@
 import { SingleTactError } from '../errors';
-import { decodeSettings, FRAME_LENGTH, FRAME_LOCATION, MAX_ADDRESS, type Settings, SHARED_ADDRESS } from '../protocol/registers';
+import {
+  decodeSettings,
+  FRAME_LENGTH,
+  FRAME_LOCATION,
+  MAX_ADDRESS,
+  type Settings,
+  SHARED_ADDRESS,
+} from '../protocol/registers';
 import type { BoardReader } from './board-reader';
 import type { Census } from './census';
 
@@ -14,7 +21,8 @@ export type Progress = (done: number, total: number) => void;
 
 const UNREADABLE: UnreadableBoard = {
   address: SHARED_ADDRESS,
-  warning: 'A board seems to have address 4 still, which every other board answers too. Connect it alone and give it an address.',
+  warning:
+    'A board seems to have address 4 still, which every other board answers too. Connect it alone and give it an address.',
 };
 
 async function settingsAt(reader: BoardReader, address: number, absences: number): Promise<Settings | undefined> {
@@ -29,7 +37,13 @@ async function settingsAt(reader: BoardReader, address: number, absences: number
 }
 
 /** The boards at every address but 4. `starting` is told how many addresses have been dealt with. */
-async function boardsIn(reader: BoardReader, census: Census, from: number, to: number, starting: (done: number) => void): Promise<Settings[]> {
+async function boardsIn(
+  reader: BoardReader,
+  census: Census,
+  from: number,
+  to: number,
+  starting: (done: number) => void,
+): Promise<Settings[]> {
   const answering = await reader.survey(from, to);
   const found: (Settings | undefined)[] = [];
   const visit = async (address: number): Promise<void> => {
@@ -54,7 +68,13 @@ async function boardsIn(reader: BoardReader, census: Census, from: number, to: n
 }
 
 /** Lists each board once, by its own address. */
-export async function scan(reader: BoardReader, census: Census, from: number, to: number, progress: Progress): Promise<ScanResult> {
+export async function scan(
+  reader: BoardReader,
+  census: Census,
+  from: number,
+  to: number,
+  progress: Progress,
+): Promise<ScanResult> {
   const total = to - from + 1;
   const boards = await boardsIn(reader, census, from, to, (done) => progress(done, total));
   const viaShared = from === SHARED_ADDRESS ? await settingsAt(reader, SHARED_ADDRESS, 2) : undefined;

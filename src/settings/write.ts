@@ -1,5 +1,12 @@
 import { messageOf, SingleTactError, withCode } from '../errors';
-import { decodeSettings, NOISE_COUNTS, PAGE_LENGTH, type Settings, settingOf, SHARED_ADDRESS } from '../protocol/registers';
+import {
+  decodeSettings,
+  NOISE_COUNTS,
+  PAGE_LENGTH,
+  type Settings,
+  settingOf,
+  SHARED_ADDRESS,
+} from '../protocol/registers';
 import { monotonic, sleep } from '../time';
 import type { TransportSource } from '../transport/transport';
 import type { BoardReader } from './board-reader';
@@ -32,7 +39,10 @@ export interface WriteContext {
 }
 
 function notVerified(detail: string): SingleTactError {
-  return new SingleTactError('WRITE_NOT_VERIFIED', `${detail} Check the board's pin connections and power, read its settings, and write again.`);
+  return new SingleTactError(
+    'WRITE_NOT_VERIFIED',
+    `${detail} Check the board's pin connections and power, read its settings, and write again.`,
+  );
 }
 
 /** Checks a write or a tare, makes it, and proves it by reading back. */
@@ -51,10 +61,12 @@ export async function writeSettings(context: WriteContext, request: WriteRequest
 
   if (changed.includes('address')) {
     await refuseTakenAddress(reader, after[0]);
-    if (address === SHARED_ADDRESS || after[0] === SHARED_ADDRESS) await refuseCompany(reader, census, context.progress);
+    if (address === SHARED_ADDRESS || after[0] === SHARED_ADDRESS)
+      await refuseCompany(reader, census, context.progress);
   }
   // A scan takes long enough for somebody to swap the board.
-  if (!samePage(before, await reader.settings(address))) throw notVerified('The board\'s settings changed while they were being checked, so nothing was written.');
+  if (!samePage(before, await reader.settings(address)))
+    throw notVerified("The board's settings changed while they were being checked, so nothing was written.");
   if (!allowLoaded) await refuseLoaded(reader, address);
 
   const aliases = [...new Set([address, before[0], after[0], SHARED_ADDRESS])];
@@ -79,7 +91,8 @@ async function sendAll(context: WriteContext, address: number, before: Buffer, p
     expected.set(packet.data, packet.location);
     try {
       let found = await send(context, address, packet, current, expected, patientUntil);
-      if (position > 0 && samePage(found, current)) found = await send(context, address, packet, current, expected, patientUntil);
+      if (position > 0 && samePage(found, current))
+        found = await send(context, address, packet, current, expected, patientUntil);
       if (!samePage(expected, found)) throw notVerified(describeMismatch(expected, found));
       current = found;
     } catch (error) {
@@ -91,7 +104,14 @@ async function sendAll(context: WriteContext, address: number, before: Buffer, p
 }
 
 /** Sends one packet, and returns the registers that the board then holds. */
-async function send({ link, reader }: WriteContext, address: number, packet: Packet, current: Buffer, expected: Buffer, patientUntil: number): Promise<Buffer> {
+async function send(
+  { link, reader }: WriteContext,
+  address: number,
+  packet: Packet,
+  current: Buffer,
+  expected: Buffer,
+  patientUntil: number,
+): Promise<Buffer> {
   try {
     await link.transport().write(address, packet.location, packet.data);
   } catch {
@@ -105,14 +125,20 @@ async function send({ link, reader }: WriteContext, address: number, packet: Pac
     } catch (error) {
       if (monotonic() < patientUntil) continue;
       const unknown = 'The board holds either its old settings or the new ones.';
-      if (withCode(error, 'LINK_LOST').code === 'SENSOR_ABSENT') throw notVerified(`The board did not answer after the write. ${unknown}`);
-      throw new SingleTactError('LINK_LOST', `${messageOf(error)} That happened during a write. ${unknown} Read them when the link is back.`);
+      if (withCode(error, 'LINK_LOST').code === 'SENSOR_ABSENT')
+        throw notVerified(`The board did not answer after the write. ${unknown}`);
+      throw new SingleTactError(
+        'LINK_LOST',
+        `${messageOf(error)} That happened during a write. ${unknown} Read them when the link is back.`,
+      );
     }
   }
 }
 
 function describeMismatch(expected: Buffer, found: Buffer): string {
-  const wrong = differences(expected, found).map((name) => `${name} ${settingOf(found, name)} instead of ${settingOf(expected, name)}`);
+  const wrong = differences(expected, found).map(
+    (name) => `${name} ${settingOf(found, name)} instead of ${settingOf(expected, name)}`,
+  );
   return `The board reads back ${wrong.join(', ') || 'other registers than were written'}.`;
 }
 

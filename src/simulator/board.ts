@@ -82,7 +82,12 @@ export class SimulatedBoard {
   }
 
   answers(address: number, now: number): boolean {
-    return this.connected && this.poweredAt !== undefined && now >= this.busyUntil && (address === 4 || address === this.address);
+    return (
+      this.connected &&
+      this.poweredAt !== undefined &&
+      now >= this.busyUntil &&
+      (address === 4 || address === this.address)
+    );
   }
 
   /** The frame counter without its 16-bit wrap. */
@@ -114,7 +119,9 @@ export class SimulatedBoard {
     const frame = this.framesMade(now);
     const scaling = this.registers.readUInt16BE(10) / 100;
     const falseZero = frame % this.falseZeroEvery === this.falseZeroEvery - 1;
-    const output = falseZero ? 255 : Math.round((this.capacitance(now) - this.registers.readUInt16BE(41)) / scaling) + 255;
+    const output = falseZero
+      ? 255
+      : Math.round((this.capacitance(now) - this.registers.readUInt16BE(41)) / scaling) + 255;
     this.registers.writeUInt16BE(frame % 65_536, 128);
     this.registers.writeUInt16BE(Math.floor((frame * 10_000) / this.rate) % 65_536, 130);
     this.registers.writeUInt16BE(this.raw ?? Math.min(1022, Math.max(0, output || 0)), 132);
@@ -126,7 +133,10 @@ export class SimulatedBoard {
   }
 
   private capacitance(now: number): number {
-    const frame = this.framesMade(now) - this.firstIndex + Math.round((((this.poweredAt ?? now) - this.createdAt) * this.rate) / 1000);
+    const frame =
+      this.framesMade(now) -
+      this.firstIndex +
+      Math.round((((this.poweredAt ?? now) - this.createdAt) * this.rate) / 1000);
     return RESTING_CAPACITANCE + this.load(frame / this.rate, frame);
   }
 

@@ -49,7 +49,10 @@ export class SimulatedBridge {
   private bootedAt: number;
   private firstTicks: number;
 
-  constructor(readonly wire: I2cWire, private readonly options: BridgeOptions = {}) {
+  constructor(
+    readonly wire: I2cWire,
+    private readonly options: BridgeOptions = {},
+  ) {
     this.bootedAt = options.startedAt ?? monotonic();
     this.firstTicks = options.firstTicks ?? 0;
   }

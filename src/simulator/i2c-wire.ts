@@ -37,7 +37,9 @@ export class I2cWire {
   /** Any board can pull the line low, so several that answer at once give the AND of their bytes. */
   read(address: number, count: number, now: number): Buffer | undefined {
     this.reads++;
-    const answers = this.boards.filter((board) => board.answers(address, now)).map((board) => board.transmit(count, now));
+    const answers = this.boards
+      .filter((board) => board.answers(address, now))
+      .map((board) => board.transmit(count, now));
     if (answers.length === 0) return undefined;
     const bytes = answers.reduce((line, answer) => Buffer.from(line.map((byte, i) => byte & answer[i])));
     return this.fault?.({ kind: 'read', address, bytes }) ? undefined : bytes;

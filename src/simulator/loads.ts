@@ -14,7 +14,12 @@ const FAULT_EVERY = 4;
 const GOOD_PEAK = 307;
 
 /** Where four boards are under the plate, as shares of its side: (0, 0), (100, 0), (100, 100) and (0, 100) mm. */
-const CORNERS = [[0, 0], [1, 0], [1, 1], [0, 1]];
+const CORNERS = [
+  [0, 0],
+  [1, 0],
+  [1, 1],
+  [0, 1],
+];
 /** The load goes round the middle of the plate, at this share of its side. */
 const ORBIT = { radius: 0.3, seconds: 20 };
 
@@ -100,12 +105,13 @@ export function plate(board = 0, boards = 1): Load {
 /** Plays a recording in a loop. Every sample gets a frame of its own, so no peak falls between two frames. */
 export function replay({ times, counts }: Column, rate: number): Load {
   const starts = new Float64Array(times.length);
-  for (let i = 1; i < times.length; i++) starts[i] = Math.max(starts[i - 1] + 1, Math.round((times[i] - times[0]) * rate));
+  for (let i = 1; i < times.length; i++)
+    starts[i] = Math.max(starts[i - 1] + 1, Math.round((times[i] - times[0]) * rate));
   const length = starts[starts.length - 1] + 1;
   return (_seconds, frame) => {
     const position = frame % length;
     let low = 0;
-    for (let high = starts.length - 1; low < high; ) {
+    for (let high = starts.length - 1; low < high;) {
       const middle = Math.ceil((low + high) / 2);
       if (starts[middle] <= position) low = middle;
       else high = middle - 1;

@@ -15,7 +15,10 @@ export interface Flaws {
 export const REAL_FLAWS: Flaws = { drift: 1, hysteresis: 1, shift: 1, undershoot: 1 };
 
 /** Shares of the load and their seconds, fitted to the datasheet's two figures. */
-const CREEP = [{ share: 0.0333, seconds: 25 }, { share: 0.054, seconds: 300 }];
+const CREEP = [
+  { share: 0.0333, seconds: 25 },
+  { share: 0.054, seconds: 300 },
+];
 const HYSTERESIS = { share: 0.04, seconds: 0.3 };
 const SHIFT = { from: 767, perCountSecond: 0.2, most: 220, seconds: 3400 };
 const UNDERSHOOT = { fromCountsPerSecond: 4000, most: 200, seconds: 0.03 };

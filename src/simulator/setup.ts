@@ -14,7 +14,10 @@ function columnsOf(file: string): Column[] {
     if (columns.length === 0) throw new Error('It holds no samples. Choose another recording.');
     return columns;
   } catch (error) {
-    const cause = error instanceof SingleTactError || !errnoOf(error) ? messageOf(error) : `${errnoOf(error)}. Check its path and permissions.`;
+    const cause =
+      error instanceof SingleTactError || !errnoOf(error)
+        ? messageOf(error)
+        : `${errnoOf(error)}. Check its path and permissions.`;
     throw new SingleTactError('INVALID_CONFIG', `simFile ${file} cannot be replayed: ${cause}`);
   }
 }
@@ -30,5 +33,14 @@ export function createBoards({ addresses, load, sensor, file }: SimulatorConfig)
     const force = LOADS[load](i, addresses.length);
     return sensor === 'real' ? throughSensor(force, rate, REAL_FLAWS) : force;
   };
-  return addresses.map((address, i) => new SimulatedBoard({ ...BOARDS[sensor], address, firmwareRevision: 2, factorySerialNumber: 1001 + i, load: loadOn(i) }));
+  return addresses.map(
+    (address, i) =>
+      new SimulatedBoard({
+        ...BOARDS[sensor],
+        address,
+        firmwareRevision: 2,
+        factorySerialNumber: 1001 + i,
+        load: loadOn(i),
+      }),
+  );
 }

@@ -53,5 +53,7 @@ function cell(value: unknown): string {
 export const CSV_HEADER = `\uFEFF${Object.keys(COLUMNS).join(',')}\r\n`;
 
 export function csvRow(result: StoredResult, station: string): string {
-  return `${Object.values(COLUMNS).map((column) => cell(column(result, station))).join(',')}\r\n`;
+  return `${Object.values(COLUMNS)
+    .map((column) => cell(column(result, station)))
+    .join(',')}\r\n`;
 }

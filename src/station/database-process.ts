@@ -18,7 +18,8 @@ const KILL_AFTER_MS = 3000;
 
 /** `libsql` aborts when it reads text that is not UTF-8, which only a damaged file holds. */
 function describeEnd(how: string): string {
-  const remedy = how === 'SIGABRT' ? `the file is damaged. ${DAMAGE_REMEDY}` : "check the machine's memory, and the file.";
+  const remedy =
+    how === 'SIGABRT' ? `the file is damaged. ${DAMAGE_REMEDY}` : "check the machine's memory, and the file.";
   return `lost its process (${how}). It is started again. If this goes on, ${remedy}`;
 }
 
@@ -37,7 +38,10 @@ export class DatabaseProcess {
 
   constructor(private readonly file: string) {
     // The parent's own flags, such as --inspect, must not carry over. A small young generation keeps it lean.
-    this.child = fork(join(__dirname, 'database', 'main.js'), [file], { execArgv: ['--max-semi-space-size=2'], stdio: ['ignore', 'ignore', 'inherit', 'ipc'] });
+    this.child = fork(join(__dirname, 'database', 'main.js'), [file], {
+      execArgv: ['--max-semi-space-size=2'],
+      stdio: ['ignore', 'ignore', 'inherit', 'ipc'],
+    });
     this.child.on('message', (reply: Reply) => this.receive(reply));
     this.ended = new Promise<string>((resolve) => {
       this.child.on('exit', (code, signal) => resolve(signal ?? `exit code ${code}`));
@@ -57,7 +61,9 @@ export class DatabaseProcess {
 
   /** Resolves when the process has ended, or has been told to in a way that it cannot refuse. */
   async stop(): Promise<void> {
-    this.fail(new SingleTactError('BUSY', 'The station was closed before it could answer. Ask again after the deploy.'));
+    this.fail(
+      new SingleTactError('BUSY', 'The station was closed before it could answer. Ask again after the deploy.'),
+    );
     let timer: NodeJS.Timeout | undefined;
     await Promise.race([this.ended, new Promise((resolve) => (timer = setTimeout(resolve, KILL_AFTER_MS)))]);
     clearTimeout(timer);
@@ -76,14 +82,20 @@ export class DatabaseProcess {
       pending.reject(failure);
       if (error.reopen) this.fail(failure);
     } else {
-      pending.resolve(pending.pieces.length > 0 ? ([] as unknown[]).concat(...pending.pieces, done?.answer) : done?.answer);
+      pending.resolve(
+        pending.pieces.length > 0 ? ([] as unknown[]).concat(...pending.pieces, done?.answer) : done?.answer,
+      );
     }
   }
 
   private tick(): void {
     this.silentTicks = this.pending.size > 0 ? this.silentTicks + 1 : 0;
     if (this.silentTicks <= this.patience) return;
-    this.fail(this.storageError(`has not answered for ${this.patience} s. Check the disk, and keep the station's folder off network drives.`));
+    this.fail(
+      this.storageError(
+        `has not answered for ${this.patience} s. Check the disk, and keep the station's folder off network drives.`,
+      ),
+    );
     this.child.kill('SIGKILL');
   }
 

@@ -41,13 +41,17 @@ export const ENVELOPE_FIELDS = ['time', 'low', 'high'];
 
 function packPoints(name: string, points: unknown, fields: string[]): string | undefined {
   if (points === undefined || points === null) return undefined;
-  const isPoint = (point: unknown): boolean => isRecord(point) && fields.every((field) => Number.isFinite(point[field]));
-  if (!Array.isArray(points) || !points.every(isPoint)) throw input.refuse(`The result's ${name}`, points, `an array of {${fields.join(', ')}}`);
+  const isPoint = (point: unknown): boolean =>
+    isRecord(point) && fields.every((field) => Number.isFinite(point[field]));
+  if (!Array.isArray(points) || !points.every(isPoint))
+    throw input.refuse(`The result's ${name}`, points, `an array of {${fields.join(', ')}}`);
   return JSON.stringify(points.map((point: Record<string, number>) => fields.map((field) => point[field])));
 }
 
 export function unpackPoints(json: string, fields: string[]): Record<string, number>[] {
-  return (JSON.parse(json) as number[][]).map((point) => Object.fromEntries(fields.map((field, i) => [field, point[i]])));
+  return (JSON.parse(json) as number[][]).map((point) =>
+    Object.fromEntries(fields.map((field, i) => [field, point[i]])),
+  );
 }
 
 export function sizeOf({ result, curve = '', envelope = '' }: Entry): number {
@@ -57,7 +61,8 @@ export function sizeOf({ result, curve = '', envelope = '' }: Entry): number {
 /** A monitor's result from a message, without what an earlier pass through the station added. */
 export function readResult(payload: unknown, messageTopic: unknown): { result: Record<string, unknown>; entry: Entry } {
   const given = fromJson(payload);
-  if (!isRecord(given) || !('verdict' in given)) throw input.refuse('msg.payload', payload, 'the result of a monitor node in cycle mode');
+  if (!isRecord(given) || !('verdict' in given))
+    throw input.refuse('msg.payload', payload, 'the result of a monitor node in cycle mode');
   const result = Object.fromEntries(Object.entries(given).filter(([key]) => !ADDED.includes(key)));
   const { curve, envelope, ...summary } = result;
   const limits = isRecord(result.limits) ? result.limits : {};
@@ -65,7 +70,9 @@ export function readResult(payload: unknown, messageTopic: unknown): { result: R
   const topic = topicOf(isBlank(given.topic) ? messageTopic : given.topic);
   const entry: Entry = {
     topic,
-    address: input.optionalNumber("The result's address", result.address, { min: 0, max: 127, integer: true }) ?? addressIn(topic),
+    address:
+      input.optionalNumber("The result's address", result.address, { min: 0, max: 127, integer: true }) ??
+      addressIn(topic),
     start: input.number("The result's start", result.start, { min: 0, max: LAST_TIME }),
     verdict: input.choice("The result's verdict", result.verdict, VERDICTS),
     reason: text('reason'),
@@ -79,13 +86,15 @@ export function readResult(payload: unknown, messageTopic: unknown): { result: R
     curve: packPoints('curve', curve, CURVE_FIELDS),
     envelope: packPoints('envelope', envelope, ENVELOPE_FIELDS),
   };
-  if (sizeOf(entry) > SIZE_LIMIT) throw input.error(`The result is larger than ${SIZE_LIMIT} characters of JSON. Take out what was added to it.`);
+  if (sizeOf(entry) > SIZE_LIMIT)
+    throw input.error(`The result is larger than ${SIZE_LIMIT} characters of JSON. Take out what was added to it.`);
   return { result, entry };
 }
 
 /** A part or a recipe is whatever text it was given as, also text that looks like `${ENV}`. */
 function nameOf(field: string, value: unknown): string | undefined {
   if (isBlank(value)) return undefined;
-  if (typeof value !== 'string' && typeof value !== 'number') throw input.refuse(`The result's ${field}`, value, 'text');
+  if (typeof value !== 'string' && typeof value !== 'number')
+    throw input.refuse(`The result's ${field}`, value, 'text');
   return String(value).trim();
 }

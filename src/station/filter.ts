@@ -37,8 +37,10 @@ function readTime(field: 'from' | 'to', given: unknown): number | undefined {
   // A Date from a function node belongs to another realm, so instanceof would miss it.
   let time = Object.prototype.toString.call(value) === '[object Date]' ? Number(value) : toNumber(value);
   if (time > 0 && time < FIRST_TIME) time = NaN;
-  else if (Number.isNaN(time) && typeof value === 'string') time = parseIsoTime(value)(field === 'from' ? '00:00' : '23:59:59.999');
-  if (!(Math.abs(time) <= LAST_TIME)) throw input.refuse(field, given, 'epoch milliseconds, or ISO text such as 2026-03-01 or 2026-03-01T06:00');
+  else if (Number.isNaN(time) && typeof value === 'string')
+    time = parseIsoTime(value)(field === 'from' ? '00:00' : '23:59:59.999');
+  if (!(Math.abs(time) <= LAST_TIME))
+    throw input.refuse(field, given, 'epoch milliseconds, or ISO text such as 2026-03-01 or 2026-03-01T06:00');
   return time;
 }
 

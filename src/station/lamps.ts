@@ -44,7 +44,9 @@ function isOfLatest({ lastStart }: Judging, { result }: Held): boolean {
 function isOvertaken({ topic, result }: Held, judging: Judging[], sums: Sum[]): boolean {
   const above = sums.filter(({ members }) => members.some((member) => member.topic === topic)).map((sum) => sum.topic);
   const end = result.start + (result.duration ?? 0);
-  return judging.some((sum) => above.includes(sum.topic) && (sum.part !== undefined || (sum.lastStart ?? -Infinity) > end));
+  return judging.some(
+    (sum) => above.includes(sum.topic) && (sum.part !== undefined || (sum.lastStart ?? -Infinity) > end),
+  );
 }
 
 /** Holds each result for as long as it is current. One that has been cleared never comes back. */
@@ -53,12 +55,16 @@ export class LampWatch {
 
   add(topic: string, payload: unknown): void {
     const given = fromJson(payload);
-    if (!isRecord(given) || !('verdict' in given)) throw input.refuse('msg.payload', payload, 'the result of a monitor node in cycle mode');
+    if (!isRecord(given) || !('verdict' in given))
+      throw input.refuse('msg.payload', payload, 'the result of a monitor node in cycle mode');
     const verdict = input.choice("The result's verdict", given.verdict, VERDICTS);
     const start = input.number("The result's start", given.start, { min: 0 });
     const summary = Object.fromEntries(Object.entries(given).filter(([key]) => key !== 'curve' && key !== 'envelope'));
     const latest: Held = { topic, result: { ...summary, verdict, start } };
-    const isReplaced = (old: Held): boolean => old.topic === topic && old.result.address === given.address && [old.result.reason, given.reason].includes('no press');
+    const isReplaced = (old: Held): boolean =>
+      old.topic === topic &&
+      old.result.address === given.address &&
+      [old.result.reason, given.reason].includes('no press');
     this.held = [...this.held.filter((old) => !isReplaced(old)), latest].slice(-RESULT_LIMIT);
   }
 
@@ -68,13 +74,20 @@ export class LampWatch {
   }
 
   look(ready: boolean, judging: Judging[], sums: Sum[] = []): Lamps {
-    const isCurrent = (held: Held): boolean => judging.some((sensor) => isFor(sensor, held) && sensor.part === undefined && isOfLatest(sensor, held));
+    const isCurrent = (held: Held): boolean =>
+      judging.some((sensor) => isFor(sensor, held) && sensor.part === undefined && isOfLatest(sensor, held));
     this.held = ready ? this.held.filter((held) => isCurrent(held) && !isOvertaken(held, judging, sums)) : [];
     const lamps = judging.map((sensor): Lamps['lamps'][number] => {
       const { topic, address, pressing, part } = sensor;
       const result = pressing ? undefined : this.resultOf(sensor, judging);
       const lamp: Lamp = result?.verdict ?? (pressing ? 'pressing' : 'waiting');
-      return { topic, address, lamp: ready ? lamp : 'not ready', ...(result && { result }), ...(part !== undefined && { part }) };
+      return {
+        topic,
+        address,
+        lamp: ready ? lamp : 'not ready',
+        ...(result && { result }),
+        ...(part !== undefined && { part }),
+      };
     });
     lamps.sort((a, b) => (a.address ?? 0) - (b.address ?? 0));
     return { lamp: ready ? (worstOf(lamps.map(({ lamp }) => lamp)) ?? 'waiting') : 'not ready', lamps };
@@ -83,8 +96,13 @@ export class LampWatch {
   /** A result does not name its monitor. Where several judge one press, it is good only once all have said so. */
   private resultOf(sensor: Judging, judging: Judging[]): Summary | undefined {
     if (sensor.part !== undefined) return undefined;
-    const results = this.held.filter((held) => isFor(sensor, held) && isOfLatest(sensor, held)).map(({ result }) => result);
-    const judges = judging.filter(({ topic, address, lastStart }) => topic === sensor.topic && address === sensor.address && lastStart === sensor.lastStart);
+    const results = this.held
+      .filter((held) => isFor(sensor, held) && isOfLatest(sensor, held))
+      .map(({ result }) => result);
+    const judges = judging.filter(
+      ({ topic, address, lastStart }) =>
+        topic === sensor.topic && address === sensor.address && lastStart === sensor.lastStart,
+    );
     const worst = worstOf(results.map(({ verdict }) => verdict));
     if (worst === 'ok' && results.length < judges.length) return undefined;
     return results.find(({ verdict }) => verdict === worst);

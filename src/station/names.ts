@@ -41,7 +41,11 @@ export function keyOf({ topic, address }: Source): string {
 /** A sensor goes by its address. Without one, or when another sensor has that name, it goes by its topic. */
 export function chooseName({ topic, address }: Source, isTaken: (name: string) => boolean): string {
   if (address !== undefined && !isTaken(String(address))) return String(address);
-  const words = topic.replace(/^singletact\/(?!\d+$)/, '').slice(0, SENSOR_NAME_LIMIT).replace(/[/+#\s\p{C}]/gu, '_') || 'sensor';
+  const words =
+    topic
+      .replace(/^singletact\/(?!\d+$)/, '')
+      .slice(0, SENSOR_NAME_LIMIT)
+      .replace(/[/+#\s\p{C}]/gu, '_') || 'sensor';
   // A bare number would pass for an address.
   const stem = /^\d+$/.test(words) ? `sensor_${words}` : words;
   let name = stem;

@@ -26,7 +26,8 @@ export interface BrokerAddress {
 
 export function parseStationName(value: unknown): string {
   const name = property.optionalText('name', value) ?? 'station1';
-  if (name.length > NAME_LIMIT || /\p{C}/u.test(name)) throw property.refuse('name', value, `printable text of at most ${NAME_LIMIT} characters`);
+  if (name.length > NAME_LIMIT || /\p{C}/u.test(name))
+    throw property.refuse('name', value, `printable text of at most ${NAME_LIMIT} characters`);
   return name;
 }
 
@@ -41,19 +42,28 @@ export function parseStationOptions(given: Record<string, unknown>): StationOpti
 
 export function parseBrokerUrl(value: unknown): BrokerAddress {
   // The message must not repeat the text, since that holds a password.
-  if (String(value).includes('@')) throw property.error('url holds a user or a password, which would be saved with the flow. Enter them in their own fields.');
+  if (String(value).includes('@'))
+    throw property.error(
+      'url holds a user or a password, which would be saved with the flow. Enter them in their own fields.',
+    );
   const text = property.optionalText('url', value) ?? '';
-  const [, scheme, name, ipv6, digits] = /^(mqtts?):\/\/(?:([\p{L}\d._-]+)|\[([\da-f:.]+)\])(?::(\d{1,5}))?\/?$/iu.exec(text) ?? [];
+  const [, scheme, name, ipv6, digits] =
+    /^(mqtts?):\/\/(?:([\p{L}\d._-]+)|\[([\da-f:.]+)\])(?::(\d{1,5}))?\/?$/iu.exec(text) ?? [];
   const protocol = scheme?.toLowerCase() === 'mqtts' ? 'mqtts' : 'mqtt';
   const port = Number(digits ?? (protocol === 'mqtts' ? 8883 : 1883));
-  if (!scheme || port < 1 || port > 65535) throw property.refuse('url', value, 'like mqtt://broker.example or mqtts://broker.example:8883');
+  if (!scheme || port < 1 || port > 65535)
+    throw property.refuse('url', value, 'like mqtt://broker.example or mqtts://broker.example:8883');
   return { protocol, host: name ?? ipv6, port };
 }
 
 export function parseRoot(value: unknown): string {
   const root = (property.optionalText('root', value) ?? 'singletact').replace(/\/$/, '');
   if (root === '' || root.length > ROOT_LIMIT || /^\$|[+#\p{C}]/u.test(root)) {
-    throw property.refuse('root', value, `a topic of at most ${ROOT_LIMIT} characters, without + or #, and with no $ at its start`);
+    throw property.refuse(
+      'root',
+      value,
+      `a topic of at most ${ROOT_LIMIT} characters, without + or #, and with no $ at its start`,
+    );
   }
   return root;
 }

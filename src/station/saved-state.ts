@@ -28,7 +28,8 @@ function fileOf(folder: string, id: string, kind: string): string {
 function parse(text: string): Stored {
   const stored: unknown = JSON.parse(text.replace(/^\uFEFF/, ''));
   if (isRecord(stored) && Number(stored.version) > 1) throw new Error('it comes from a later version of this package');
-  if (!isRecord(stored) || stored.version !== 1 || !Array.isArray(stored.owner) || !isRecord(stored.state)) throw new Error('it is damaged');
+  if (!isRecord(stored) || stored.version !== 1 || !Array.isArray(stored.owner) || !isRecord(stored.state))
+    throw new Error('it is damaged');
   return stored as unknown as Stored;
 }
 
@@ -51,7 +52,13 @@ export class SavedState {
   /** Lasts until a write succeeds. */
   failure?: SingleTactError;
 
-  constructor(private readonly folder: string, id: string, kind: string, private readonly owner: string[], private readonly onFailure: (error: SingleTactError) => void) {
+  constructor(
+    private readonly folder: string,
+    id: string,
+    kind: string,
+    private readonly owner: string[],
+    private readonly onFailure: (error: SingleTactError) => void,
+  ) {
     this.file = fileOf(folder, id, kind);
   }
 
@@ -72,7 +79,10 @@ export class SavedState {
     } catch (error) {
       if (['ENOENT', 'ENOTDIR'].includes(errnoOf(error))) return undefined;
       this.keepAside();
-      throw new SingleTactError('STORAGE_FAILED', `${this.file} cannot be read: ${error instanceof SyntaxError ? 'it is damaged' : messageOf(error)}. ${remedy}`);
+      throw new SingleTactError(
+        'STORAGE_FAILED',
+        `${this.file} cannot be read: ${error instanceof SyntaxError ? 'it is damaged' : messageOf(error)}. ${remedy}`,
+      );
     }
   }
 
@@ -133,7 +143,10 @@ export class SavedState {
       try {
         await fs.promises.mkdir(this.folder, { recursive: true });
         const handle = await fs.promises.open(this.file + SIDE_FILES.soon, 'w');
-        await handle.writeFile(text).then(() => handle.sync()).finally(() => handle.close());
+        await handle
+          .writeFile(text)
+          .then(() => handle.sync())
+          .finally(() => handle.close());
         if (overtaken === this.overtaken) this.replaceWith(SIDE_FILES.soon, text);
         else await fs.promises.rm(this.file + SIDE_FILES.soon, { force: true });
       } catch (error) {
@@ -157,14 +170,20 @@ export class SavedState {
     const isNews = report && !this.failure;
     this.text = undefined;
     unwritten.set(this.file, text);
-    this.failure = new SingleTactError('STORAGE_FAILED', `${this.folder} cannot be written (${errnoOf(error) || messageOf(error)}). Tares, recipes and envelopes still work, but a restart would bring back older ones or none. Free some space, or let Node-RED write there.`);
+    this.failure = new SingleTactError(
+      'STORAGE_FAILED',
+      `${this.folder} cannot be written (${errnoOf(error) || messageOf(error)}). Tares, recipes and envelopes still work, but a restart would bring back older ones or none. Free some space, or let Node-RED write there.`,
+    );
     if (isNews) this.onFailure(this.failure);
   }
 }
 
 function filesIn(folder: string): string[] {
   try {
-    return fs.readdirSync(folder).filter((name) => /^node-.*\.json$/.test(name)).map((name) => path.join(folder, name));
+    return fs
+      .readdirSync(folder)
+      .filter((name) => /^node-.*\.json$/.test(name))
+      .map((name) => path.join(folder, name));
   } catch {
     return [];
   }

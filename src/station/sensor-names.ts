@@ -28,7 +28,12 @@ export class SensorNames {
     const key = keyOf(source);
     if (!this.sensors.has(key) && !this.asked.has(key)) {
       this.asked.add(key);
-      void this.ask(source).then((sensor) => this.learn(sensor), () => this.makeUp(source)).finally(() => this.asked.delete(key));
+      void this.ask(source)
+        .then(
+          (sensor) => this.learn(sensor),
+          () => this.makeUp(source),
+        )
+        .finally(() => this.asked.delete(key));
     }
     return this.sensors.get(key);
   }
@@ -36,7 +41,10 @@ export class SensorNames {
   /** For use while the database cannot be asked. */
   makeUp({ topic, address }: Source): Sensor {
     const source = { topic, address };
-    const sensor = this.sensors.get(keyOf(source)) ?? { ...source, name: chooseName(source, (name) => this.named(name) !== undefined) };
+    const sensor = this.sensors.get(keyOf(source)) ?? {
+      ...source,
+      name: chooseName(source, (name) => this.named(name) !== undefined),
+    };
     this.learn(sensor);
     return sensor;
   }

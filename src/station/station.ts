@@ -41,7 +41,10 @@ export class Station {
   private overflowed = false;
   private queries = 0;
 
-  constructor(private readonly file: string, readonly queue: WriteQueue) {}
+  constructor(
+    private readonly file: string,
+    readonly queue: WriteQueue,
+  ) {}
 
   get problem(): SingleTactError | undefined {
     return this.fault ?? this.tidyFault;
@@ -76,7 +79,13 @@ export class Station {
     const written = new Promise<Written>((resolve) => {
       if (this.queue.add(change, resolve, this.fault !== undefined)) return;
       resolve({ counts: this.queue.counts });
-      if (!this.overflowed) this.report(new SingleTactError('STORAGE_FAILED', `No more than ${QUEUE_LIMIT} results can wait for the database ${this.file}, and newer ones are lost. Mend its fault, or send them more slowly.`));
+      if (!this.overflowed)
+        this.report(
+          new SingleTactError(
+            'STORAGE_FAILED',
+            `No more than ${QUEUE_LIMIT} results can wait for the database ${this.file}, and newer ones are lost. Mend its fault, or send them more slowly.`,
+          ),
+        );
       this.overflowed = true;
     });
     if (this.fault) this.announce();
@@ -87,7 +96,11 @@ export class Station {
 
   /** Its answer includes every change that was made before. */
   async query<M extends Method>(method: M, argument: Argument<M>): Promise<Answer<M>> {
-    if (this.queries >= QUERY_LIMIT) throw new SingleTactError('BUSY', `${QUERY_LIMIT} queries are waiting for the database. Wait for an answer before you ask again.`);
+    if (this.queries >= QUERY_LIMIT)
+      throw new SingleTactError(
+        'BUSY',
+        `${QUERY_LIMIT} queries are waiting for the database. Wait for an answer before you ask again.`,
+      );
     this.queries++;
     try {
       await this.lastChange;
@@ -176,13 +189,18 @@ export class Station {
     if (this.tidying || this.fault) return;
     this.tidying = true;
     this.sinceTidy = 0;
-    void this.ask('tidy', null).then(() => undefined, (error: SingleTactError) => error).then((error) => {
-      this.tidying = false;
-      if (error && !this.problem) this.report(error);
-      this.tidyFault = this.fault ? undefined : error;
-      if (this.sinceTidy >= TIDY_EVERY_RESULTS) this.tidy();
-      this.announce();
-    });
+    void this.ask('tidy', null)
+      .then(
+        () => undefined,
+        (error: SingleTactError) => error,
+      )
+      .then((error) => {
+        this.tidying = false;
+        if (error && !this.problem) this.report(error);
+        this.tidyFault = this.fault ? undefined : error;
+        if (this.sinceTidy >= TIDY_EVERY_RESULTS) this.tidy();
+        this.announce();
+      });
   }
 
   private report(error: SingleTactError): void {

@@ -18,7 +18,9 @@ function weightOf(change: Change): number {
 }
 
 function counted(counts: Counts, change: Change): Counts {
-  return change === 'reset' ? { ok: 0, nok: 0, unknown: 0 } : { ...counts, [change.verdict]: counts[change.verdict] + 1 };
+  return change === 'reset'
+    ? { ok: 0, nok: 0, unknown: 0 }
+    : { ...counts, [change.verdict]: counts[change.verdict] + 1 };
 }
 
 /** Changes that are not on disk yet, oldest first. They stay through a fault, and are written when it has passed. */

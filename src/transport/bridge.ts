@@ -34,7 +34,9 @@ interface Request {
 /** The USB sensor's firmware is not public, so no more is asked of its replies than the vendor's library asks: the id. */
 function answers(reply: Reply, { id, address, count }: Request): boolean {
   if (reply.id !== id) return false;
-  return reply.usb ? reply.timedOut || reply.data.length >= count : reply.address === address && reply.data.length === count;
+  return reply.usb
+    ? reply.timedOut || reply.data.length >= count
+    : reply.address === address && reply.data.length === count;
 }
 
 /** The bridge protocol on any byte stream: pipelined requests, matched to replies, with stale replies weeded out. */
@@ -61,9 +63,16 @@ export class BridgeTransport implements Transport {
   private failure?: SingleTactError;
   private announceEnd: (reason: SingleTactError) => void = () => undefined;
 
-  private constructor(private readonly link: ByteLink, private readonly name: string, readonly pacedByReplies: boolean) {
+  private constructor(
+    private readonly link: ByteLink,
+    private readonly name: string,
+    readonly pacedByReplies: boolean,
+  ) {
     this.ended = new Promise((resolve) => (this.announceEnd = resolve));
-    link.listen((chunk) => this.receive(chunk), (cause, remedy) => this.fail(cause, remedy));
+    link.listen(
+      (chunk) => this.receive(chunk),
+      (cause, remedy) => this.fail(cause, remedy),
+    );
   }
 
   /** Resolves once the bridge has answered a request. */
@@ -116,7 +125,9 @@ export class BridgeTransport implements Transport {
       request.sentAt = this.now();
       this.inFlight.push(request);
       if (this.inFlight.length > 1) for (const other of this.inFlight) other.overlapped = true;
-      this.link.write(data ? encodeWrite(address, request.id, location, data) : encodeRead(address, request.id, location, count));
+      this.link.write(
+        data ? encodeWrite(address, request.id, location, data) : encodeRead(address, request.id, location, count),
+      );
     }
     this.watch();
   }
@@ -149,7 +160,10 @@ export class BridgeTransport implements Transport {
       this.stale.note(reply);
       return request.resolve({ data: reply.data, time: now });
     }
-    const reading = { data: reply.data.subarray(0, request.count), time: this.clock.timeOf(reply.ticks, request.sentAt, now) };
+    const reading = {
+      data: reply.data.subarray(0, request.count),
+      time: this.clock.timeOf(reply.ticks, request.sentAt, now),
+    };
     this.stale.judge(reply, reading, took, request.resolve);
     if (this.inFlight.length === 0) this.stale.settle();
   }
@@ -176,13 +190,16 @@ export class BridgeTransport implements Transport {
   /** One timer serves all requests. Its second look lets a process that was itself held up read what has arrived. */
   private watch(): void {
     if (this.timer || this.inFlight.length === 0) return;
-    this.timer = setTimeout(() => {
-      this.timer = setTimeout(() => {
-        this.timer = undefined;
-        if (this.inFlight.length > 0 && this.now() >= this.deadline) this.timeOut();
-        this.watch();
-      }, 10);
-    }, Math.max(1, this.deadline - monotonic()));
+    this.timer = setTimeout(
+      () => {
+        this.timer = setTimeout(() => {
+          this.timer = undefined;
+          if (this.inFlight.length > 0 && this.now() >= this.deadline) this.timeOut();
+          this.watch();
+        }, 10);
+      },
+      Math.max(1, this.deadline - monotonic()),
+    );
   }
 
   private timeOut(): void {

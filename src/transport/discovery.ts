@@ -40,20 +40,42 @@ async function withSockets(ports: PortInfo[], folder: string): Promise<PortInfo[
 }
 
 /** Serial ports, likely ones first. `problem` says why the list lacks details. */
-export async function listPorts(socketFolder = '/dev/serial/by-path'): Promise<{ ports: PortInfo[]; problem?: string }> {
+export async function listPorts(
+  socketFolder = '/dev/serial/by-path',
+): Promise<{ ports: PortInfo[]; problem?: string }> {
   try {
     const { SerialPort } = await import('serialport');
-    const ports = (await SerialPort.list()).map(({ path, manufacturer, serialNumber, vendorId = '', productId = '' }) => ({
-      path,
-      description: `${vendorId}:${productId}`.toLowerCase() === USB_SENSOR_ID ? 'SingleTact USB sensor or Arduino Leonardo' : manufacturer ?? '',
-      serialNumber,
-      likely: ARDUINO_VENDORS.includes(vendorId.toLowerCase()),
-    }));
-    return { ports: await withSockets(ports.sort((a, b) => Number(b.likely) - Number(a.likely)), socketFolder) };
+    const ports = (await SerialPort.list()).map(
+      ({ path, manufacturer, serialNumber, vendorId = '', productId = '' }) => ({
+        path,
+        description:
+          `${vendorId}:${productId}`.toLowerCase() === USB_SENSOR_ID
+            ? 'SingleTact USB sensor or Arduino Leonardo'
+            : (manufacturer ?? ''),
+        serialNumber,
+        likely: ARDUINO_VENDORS.includes(vendorId.toLowerCase()),
+      }),
+    );
+    return {
+      ports: await withSockets(
+        ports.sort((a, b) => Number(b.likely) - Number(a.likely)),
+        socketFolder,
+      ),
+    };
   } catch (error) {
-    const cause = errnoOf(error) === 'ENOENT' ? 'udevadm is missing. Install udev' : `listing them failed (${messageOf(error)}). Try again`;
-    const ports = (await devices(/^tty(ACM|USB|AMA)\d+$/)).map((name) => ({ path: `/dev/${name}`, description: '', likely: false }));
-    return { ports: await withSockets(ports, socketFolder), problem: `Ports cannot be identified, because ${cause}, or type the port's name.` };
+    const cause =
+      errnoOf(error) === 'ENOENT'
+        ? 'udevadm is missing. Install udev'
+        : `listing them failed (${messageOf(error)}). Try again`;
+    const ports = (await devices(/^tty(ACM|USB|AMA)\d+$/)).map((name) => ({
+      path: `/dev/${name}`,
+      description: '',
+      likely: false,
+    }));
+    return {
+      ports: await withSockets(ports, socketFolder),
+      problem: `Ports cannot be identified, because ${cause}, or type the port's name.`,
+    };
   }
 }
 

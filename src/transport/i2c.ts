@@ -39,15 +39,21 @@ export class I2cTransport implements Transport {
   private failure?: SingleTactError;
   private announceEnd: (reason: SingleTactError) => void = () => undefined;
 
-  private constructor(private readonly bus: I2CBus, private readonly device: string) {
+  private constructor(
+    private readonly bus: I2CBus,
+    private readonly device: string,
+  ) {
     this.ended = new Promise((resolve) => (this.announceEnd = resolve));
   }
 
   static async open(busNumber: number): Promise<I2cTransport> {
     const device = `/dev/i2c-${busNumber}`;
     const addon = await import('i2c-bus').catch((error: unknown) => {
-      throw new SingleTactError('LINK_UNAVAILABLE', `The i2c-bus package is missing or not built (${messageOf(error).split('\n')[0]}). `
-        + 'It needs Linux and a compiler: run "sudo apt install build-essential", then "npm install i2c-bus" in Node-RED\'s user directory.');
+      throw new SingleTactError(
+        'LINK_UNAVAILABLE',
+        `The i2c-bus package is missing or not built (${messageOf(error).split('\n')[0]}). ` +
+          'It needs Linux and a compiler: run "sudo apt install build-essential", then "npm install i2c-bus" in Node-RED\'s user directory.',
+      );
     });
     try {
       // The addon opens the device only at the first transfer.
@@ -96,7 +102,8 @@ export class I2cTransport implements Transport {
     if (this.failure) throw this.failure;
     if (startedAt < (this.ownedUntil.get(address) ?? 0)) return { fault: 'garbled' };
     try {
-      if (location !== FRAME_LOCATION || !this.aimedAtFrame.has(address)) this.send(address, encodeI2cRead(location, count));
+      if (location !== FRAME_LOCATION || !this.aimedAtFrame.has(address))
+        this.send(address, encodeI2cRead(location, count));
       const time = monotonic();
       const received = this.bus.i2cReadSync(address, count, data);
       this.stuckSince = undefined;
@@ -126,7 +133,8 @@ export class I2cTransport implements Transport {
   private faultOf(error: unknown, address: number, startedAt: number): ReadFault {
     const errno = errnoOf(error);
     if (this.failure) throw this.failure;
-    if (FATAL.includes(errno)) throw this.fail(`${this.device} went away (${errno}). Check the adapter; it is reopened automatically.`);
+    if (FATAL.includes(errno))
+      throw this.fail(`${this.device} went away (${errno}). Check the adapter; it is reopened automatically.`);
     if ((error as NodeJS.ErrnoException).syscall === 'setAddrSync') {
       // A kernel driver owns the address. The addon would keep the descriptor, which is still aimed at 0, the general call.
       // Closing drops them all, and it opens new ones as it needs them.
@@ -139,8 +147,10 @@ export class I2cTransport implements Transport {
       return 'absent';
     }
     if (this.stuckSince !== undefined && monotonic() - this.stuckSince >= STUCK_MS) {
-      throw this.fail(`A line of ${this.device} is stuck: SCL or SDA is held low (${errno}). `
-        + 'Check both for a short and for their pull-ups, and switch the boards off and on. It is tried again automatically.');
+      throw this.fail(
+        `A line of ${this.device} is stuck: SCL or SDA is held low (${errno}). ` +
+          'Check both for a short and for their pull-ups, and switch the boards off and on. It is tried again automatically.',
+      );
     }
     this.stuckSince ??= startedAt;
     return 'garbled';

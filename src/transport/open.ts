@@ -17,7 +17,12 @@ async function openByteLink(config: Exclude<BusConfig, I2cConfig>, coarseTimers:
 }
 
 /** Speaks to whichever bridge is on the link. */
-export async function openBridge(unknown: ByteLink, name: string, i2cSpeed: number, coarseTimers = false): Promise<Transport> {
+export async function openBridge(
+  unknown: ByteLink,
+  name: string,
+  i2cSpeed: number,
+  coarseTimers = false,
+): Promise<Transport> {
   const { streaming, link } = await recognise(unknown, name);
   return streaming ? StreamingTransport.open(link, name, i2cSpeed) : BridgeTransport.open(link, name, coarseTimers);
 }

@@ -39,9 +39,13 @@ export function recognise(link: ByteLink, name: string): Promise<Recognised> {
     }
 
     function inspect(chunk: Buffer): void {
-      const hello = packets.push(chunk).map(decodePacket).find((packet) => packet?.kind === 'hello');
+      const hello = packets
+        .push(chunk)
+        .map(decodePacket)
+        .find((packet) => packet?.kind === 'hello');
       if (hello?.version === PROTOCOL_VERSION) handOver(true);
-      else if (hello) giveUp(`its sketch speaks version ${hello.version} of the streaming protocol, not ${PROTOCOL_VERSION}`, UPLOAD);
+      else if (hello)
+        giveUp(`its sketch speaks version ${hello.version} of the streaming protocol, not ${PROTOCOL_VERSION}`, UPLOAD);
       else if (replies.push(chunk).some(answersKnock)) handOver(false);
     }
 
@@ -68,7 +72,10 @@ export function recognise(link: ByteLink, name: string): Promise<Recognised> {
       void link.close().then(() => reject(linkError(name, false, cause, remedy)));
     }
 
-    link.listen((chunk) => onData(chunk), (cause, remedy) => onEnd(cause, remedy));
+    link.listen(
+      (chunk) => onData(chunk),
+      (cause, remedy) => onEnd(cause, remedy),
+    );
     knock();
   });
 }

@@ -14,7 +14,7 @@ function remedyFor(cause: string): string {
   if (/lock|busy|temporarily unavailable/i.test(cause)) {
     return 'Another program or bus node holds the port. Close it (the Arduino IDE, ModemManager, a serial node) or choose another port.';
   }
-  return 'Plug the device in, check the port\'s name, and on Windows install the Arduino driver.';
+  return "Plug the device in, check the port's name, and on Windows install the Arduino driver.";
 }
 
 /** With a serial number, a port that is known to belong to another device is never used. */
@@ -24,12 +24,18 @@ async function findPort({ path, usbSerialNumber }: SerialConfig): Promise<string
   const matches = ports.filter((port) => port.serialNumber?.toLowerCase() === usbSerialNumber.toLowerCase());
   if (matches.length === 1) return matches[0].path;
   if (matches.length > 1) {
-    throw new SingleTactError('LINK_UNAVAILABLE', `Several ports have the USB serial number ${usbSerialNumber}: ${matches.map((port) => port.byPath ?? port.path).join(', ')}. `
-      + 'Clear the number, and name the port by its USB socket: on Linux, under /dev/serial/by-path.');
+    throw new SingleTactError(
+      'LINK_UNAVAILABLE',
+      `Several ports have the USB serial number ${usbSerialNumber}: ${matches.map((port) => port.byPath ?? port.path).join(', ')}. ` +
+        'Clear the number, and name the port by its USB socket: on Linux, under /dev/serial/by-path.',
+    );
   }
   if (path && !ports.some((port) => realPath(port.path) === realPath(path) && port.serialNumber)) return path;
-  throw new SingleTactError('LINK_UNAVAILABLE', `No port has the USB serial number ${usbSerialNumber}. `
-    + (problem ?? 'Plug the device in, or correct the number.'));
+  throw new SingleTactError(
+    'LINK_UNAVAILABLE',
+    `No port has the USB serial number ${usbSerialNumber}. ` +
+      (problem ?? 'Plug the device in, or correct the number.'),
+  );
 }
 
 export async function openSerial(config: SerialConfig): Promise<ByteLink> {
@@ -38,7 +44,9 @@ export async function openSerial(config: SerialConfig): Promise<ByteLink> {
   try {
     await new Promise<void>((resolve, reject) => port.open((error) => (error ? reject(error) : resolve())));
   } catch (error) {
-    const cause = messageOf(error).replace(/^Error:? /, '').replace(`, cannot open ${path}`, '');
+    const cause = messageOf(error)
+      .replace(/^Error:? /, '')
+      .replace(`, cannot open ${path}`, '');
     throw new SingleTactError('LINK_UNAVAILABLE', `Cannot open ${path} (${cause}). ${remedyFor(cause)}`);
   }
   // The USB sensor sends only once these lines are up. Pseudo-terminals and some adapters refuse them, and work without.

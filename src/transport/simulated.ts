@@ -12,7 +12,10 @@ export function openSimulated(config: SimulatorConfig, coarseTimers = false): By
   const wire = new I2cWire(createBoards(config));
   let receive: (bytes: Buffer) => void = () => undefined;
   const emit = (bytes: Buffer): void => receive(bytes);
-  const port = config.bridge === 'stock' ? new BridgePort(new SimulatedBridge(wire), emit, 0, coarseTimers) : new SketchPort(new SimulatedSketch(wire), emit);
+  const port =
+    config.bridge === 'stock'
+      ? new BridgePort(new SimulatedBridge(wire), emit, 0, coarseTimers)
+      : new SketchPort(new SimulatedSketch(wire), emit);
   return {
     listen(onData) {
       receive = onData;

@@ -32,7 +32,13 @@ export class StaleReplies {
     const bytes = this.note(reply);
     if (reply.timedOut) resolve({ fault: 'absent' });
     else if (took < ABSENT_WAIT_MS || bytes === 'changed') resolve(reading);
-    else this.suspect = { resolve, ticks: reply.ticks, ifPrompt: reading, otherwise: { fault: bytes === 'same' ? 'absent' : 'lost' } };
+    else
+      this.suspect = {
+        resolve,
+        ticks: reply.ticks,
+        ifPrompt: reading,
+        otherwise: { fault: bytes === 'same' ? 'absent' : 'lost' },
+      };
   }
 
   /** Without a next reply, a suspect is not believed. */

@@ -10,8 +10,9 @@ const KEEP_OPEN_MS = 300;
 /** Between requests a bridge skips this byte. */
 const FILLER = Buffer.of(0);
 
-const ANOTHER_CLIENT = 'If this repeats, another client, such as a second Node-RED, is probably taking the port: let only one use it. '
-  + 'Otherwise check the serial server, its device and the network. It is reopened automatically.';
+const ANOTHER_CLIENT =
+  'If this repeats, another client, such as a second Node-RED, is probably taking the port: let only one use it. ' +
+  'Otherwise check the serial server, its device and the network. It is reopened automatically.';
 const USE_RAW = 'Set the port to raw TCP: in ser2net, "accepter: tcp,PORT" without "telnet".';
 
 /** A telnet server opens with IAC, then WILL, WONT, DO or DONT, then an option. */
@@ -26,8 +27,11 @@ export async function openTcp({ host, port }: TcpConfig): Promise<ByteLink> {
   } catch (error) {
     socket.destroy();
     const cause = errnoOf(error) === 'ABORT_ERR' ? 'no answer' : errnoOf(error) || messageOf(error);
-    throw new SingleTactError('LINK_UNAVAILABLE', `Cannot connect to ${host}:${port} (${cause}). `
-      + 'Check the host and port, and that the serial server is running in raw TCP mode.');
+    throw new SingleTactError(
+      'LINK_UNAVAILABLE',
+      `Cannot connect to ${host}:${port} (${cause}). ` +
+        'Check the host and port, and that the serial server is running in raw TCP mode.',
+    );
   }
   let idle = false;
   const keepOpen = setInterval(() => {

@@ -11,12 +11,14 @@ const { assertAccounted } = require('../support/frames');
 const { SINGLETACT_BUS: place, SINGLETACT_ADDRESS: address = '4', SINGLETACT_WRITE: write } = process.env;
 
 function busOptions() {
-  assert.ok(place, 'Name the sensor\'s port or bus: SINGLETACT_BUS=/dev/ttyACM0 npm run test:hardware');
+  assert.ok(place, "Name the sensor's port or bus: SINGLETACT_BUS=/dev/ttyACM0 npm run test:hardware");
   const [, busNumber] = /^\/dev\/i2c-(\d+)$/.exec(place) ?? [];
   const [, host, port] = /^([^/]+):(\d+)$/.exec(place) ?? [];
   if (busNumber) return { transport: 'i2c', busNumber };
   if (host) return { transport: 'tcp', host, port };
-  return place === 'simulator' ? { transport: place, simAddresses: address, simLoad: 'idle' } : { transport: 'serial', path: place };
+  return place === 'simulator'
+    ? { transport: place, simAddresses: address, simLoad: 'idle' }
+    : { transport: 'serial', path: place };
 }
 
 describe(`the sensor at address ${address} on ${place}`, () => {
@@ -40,8 +42,13 @@ describe(`the sensor at address ${address} on ${place}`, () => {
     const made = assertAccounted(frames);
     const counts = frames.map((frame) => frame.counts);
     const rate = (1000 * (made - 1)) / (frames.at(-1).timestamp - frames[0].timestamp);
-    console.log(`      ${rate.toFixed(1)} Hz, ${frames.length} of ${made} frames, ${Math.min(...counts)} to ${Math.max(...counts)} counts`);
-    assert.ok(counts.every((value) => Math.abs(value) <= 10), 'It is not at zero. Unload the sensor, and switch it off and on.');
+    console.log(
+      `      ${rate.toFixed(1)} Hz, ${frames.length} of ${made} frames, ${Math.min(...counts)} to ${Math.max(...counts)} counts`,
+    );
+    assert.ok(
+      counts.every((value) => Math.abs(value) <= 10),
+      'It is not at zero. Unload the sensor, and switch it off and on.',
+    );
   });
 
   it('is found by a scan, and nothing is read from an empty address', async () => {

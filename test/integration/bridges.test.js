@@ -33,7 +33,11 @@ describe('our sketch on an imitation of Windows', () => {
 describe('the kinds of bridge', () => {
   const suite = useNodeRed();
 
-  for (const [kind, transport, bridge] of [['stock', 'serial', {}], ['stock', 'tcp', {}], ['usb', 'serial', { usbSensor: true }]]) {
+  for (const [kind, transport, bridge] of [
+    ['stock', 'serial', {}],
+    ['stock', 'tcp', {}],
+    ['usb', 'serial', { usbSensor: true }],
+  ]) {
     it(`names a ${kind} bridge over ${transport}, and sends it nothing but ordinary reads`, async () => {
       const rig = await suite.rig(transport, [{}], { bridge });
       await rig.run((rig) => {
@@ -51,7 +55,9 @@ describe('the kinds of bridge', () => {
   it('names our sketch when a stock bridge is overloaded', async () => {
     await suite.red.deploy(flow({ simBridge: 'stock', simAddresses: '8-13' }, inNode({ address: '8-13' })));
     assert.equal((await suite.status('in', ({ concern }) => concern === 'missing frames')).bridge, 'stock');
-    await suite.red.inbox('out').until(() => /\[warn\].*stock bridge carries three.*streaming sketch/.test(suite.red.log));
+    await suite.red
+      .inbox('out')
+      .until(() => /\[warn\].*stock bridge carries three.*streaming sketch/.test(suite.red.log));
   });
 
   it('lets the first example miss no frame, also when its process is kept waiting', async () => {
@@ -73,9 +79,13 @@ describe('the kinds of bridge', () => {
     const client = await subscribe(port);
     const station = await startStation(['--broker', `mqtt://127.0.0.1:${port}`]);
     try {
-      const framesOf = (all) => all.filter(({ topic }) => topic === '4/frames').flatMap(({ payload }) => payload.frames);
+      const framesOf = (all) =>
+        all.filter(({ topic }) => topic === '4/frames').flatMap(({ payload }) => payload.frames);
       const frames = framesOf(await client.inbox.until((all) => framesOf(all).length > 200 && all));
-      assert.deepEqual(frames.map(({ index }) => index), frames.map((_, i) => frames[0].index + i));
+      assert.deepEqual(
+        frames.map(({ index }) => index),
+        frames.map((_, i) => frames[0].index + i),
+      );
     } finally {
       await client.close();
       await station.stop();

@@ -23,7 +23,15 @@ describe('what release 0.1.0 left behind', () => {
     const userDir = createUserDir();
     fs.cpSync(path.join(RELEASE, 'tares'), userDir, { recursive: true });
     let red = keep(await NodeRed.start({ settings, userDir }));
-    const sensors = [['plain', 'a'], ['plain', 'b', 8], ['plain', 'b', 9], ['calibrated', 'a'], ['left', 'a'], ['right', 'a'], ['deep', 'a']];
+    const sensors = [
+      ['plain', 'a'],
+      ['plain', 'b', 8],
+      ['plain', 'b', 9],
+      ['calibrated', 'a'],
+      ['left', 'a'],
+      ['right', 'a'],
+      ['deep', 'a'],
+    ];
     async function forcesAt200() {
       const forces = [];
       for (const [id, topic, address] of sensors) {
@@ -58,22 +66,36 @@ describe('what release 0.1.0 left behind', () => {
     await rig.run(({ boards: [board] }) => {
       let start;
       board.raw = undefined;
-      board.load = (_seconds, frame) => 100 + Math.max(0, Math.min(320, 400 * Math.sin((Math.PI * (frame - (start ??= frame + 100))) / 100)));
+      board.load = (_seconds, frame) =>
+        100 + Math.max(0, Math.min(320, 400 * Math.sin((Math.PI * (frame - (start ??= frame + 100))) / 100)));
     });
-    const result = (await inbox.find(({ topic, payload: { verdict } }) => topic === '8/cycle' && verdict !== 'unknown')).payload;
+    const result = (await inbox.find(({ topic, payload: { verdict } }) => topic === '8/cycle' && verdict !== 'unknown'))
+      .payload;
     assert.deepEqual([result.verdict, result.peak], ['ok', 28.125]);
   });
 
   it('has recordings that read as they did', () => {
-    const { channels: [{ name, samples }], warnings } = library.readRecording(read('logged.csv'));
-    assert.deepEqual([name, warnings, samples.length, samples.at(-1)], ['Sensor 4', [], 377, { time: 2.9939, counts: 0 }]);
-    assert.equal(samples.reduce((sum, { counts }) => sum + counts, 0), 25_345);
+    const {
+      channels: [{ name, samples }],
+      warnings,
+    } = library.readRecording(read('logged.csv'));
+    assert.deepEqual(
+      [name, warnings, samples.length, samples.at(-1)],
+      ['Sensor 4', [], 377, { time: 2.9939, counts: 0 }],
+    );
+    assert.equal(
+      samples.reduce((sum, { counts }) => sum + counts, 0),
+      25_345,
+    );
 
     const channel = (name, times, counts) => ({ name, samples: times.map((time, i) => ({ time, counts: counts[i] })) });
     assert.deepEqual(library.readRecording(read('sidebar.csv')), {
       fsr: 4.5,
       warnings: [],
-      channels: [channel('Left', [0.0025, 0.0063, 0.0137, 0.0223], [48, 49, 52, 53]), channel('Right, "rear"', [0, 0.0076, 0.0124, 0.0198], [51, 50, 51, 52])],
+      channels: [
+        channel('Left', [0.0025, 0.0063, 0.0137, 0.0223], [48, 49, 52, 53]),
+        channel('Right, "rear"', [0, 0.0076, 0.0124, 0.0198], [51, 50, 51, 52]),
+      ],
     });
   });
 
@@ -82,23 +104,54 @@ describe('what release 0.1.0 left behind', () => {
     assert.equal(readRecording, library.readRecording);
     assert.equal(toForce(256, { fsr: 10 }), 5);
     assert.equal(toForce(1, { fsr: 10, input: 'volts', unit: 'kgf', decimals: 2 }), 0.51);
-    assert.equal(toForce(200, { fsr: 10, points: [{ counts: 0, newtons: 0 }, { counts: 100, newtons: 3 }, { counts: 300, newtons: 7 }] }), 5);
-    assert.throws(() => toForce('ten', { fsr: 10 }), (error) => error instanceof SingleTactError && error.code === 'INVALID_INPUT');
+    assert.equal(
+      toForce(200, {
+        fsr: 10,
+        points: [
+          { counts: 0, newtons: 0 },
+          { counts: 100, newtons: 3 },
+          { counts: 300, newtons: 7 },
+        ],
+      }),
+      5,
+    );
+    assert.throws(
+      () => toForce('ten', { fsr: 10 }),
+      (error) => error instanceof SingleTactError && error.code === 'INVALID_INPUT',
+    );
 
     const bus = keep(await openBus({ transport: 'simulator', simAddresses: '8', simLoad: 'idle' }));
     const sensor = bus.sensor(8);
     const typesOf = (object, fields) => fields.map((field) => typeof object[field]);
     for await (const frame of sensor.frames({ signal: AbortSignal.timeout(60_000) })) {
-      assert.deepEqual([frame.address, frame.range, frame.raw - frame.counts, ...typesOf(frame, ['index', 'timestamp', 'missed'])], [8, 'valid', 255, 'number', 'number', 'number']);
+      assert.deepEqual(
+        [frame.address, frame.range, frame.raw - frame.counts, ...typesOf(frame, ['index', 'timestamp', 'missed'])],
+        [8, 'valid', 255, 'number', 'number', 'number'],
+      );
       break;
     }
     assert.ok(Math.abs((await sensor.read()).counts) <= 2);
     const settings = await sensor.readSettings();
-    const released = { address: 8, serialNumber: 0, factorySerialNumber: 1001, firmwareRevision: 2, calibrated: false, scaling: 100, baseline: 8000, accumulator: 4, referenceGain: 1, dischargeTime: 3, outputCurrent: 0 };
+    const released = {
+      address: 8,
+      serialNumber: 0,
+      factorySerialNumber: 1001,
+      firmwareRevision: 2,
+      calibrated: false,
+      scaling: 100,
+      baseline: 8000,
+      accumulator: 4,
+      referenceGain: 1,
+      dischargeTime: 3,
+      outputCurrent: 0,
+    };
     assert.deepEqual({ ...settings, ...released }, settings);
     await assert.rejects(sensor.suggestScaling({ load: 5, fsr: 10 }), SingleTactError);
     assert.equal((await sensor.writeSettings({ scaling: 150 }, { allowLoaded: true })).scaling, 150);
     assert.equal((await sensor.tare({ allowLoaded: true })).scaling, 150);
-    assert.deepEqual((await bus.scan({ from: 8, to: 9 })).map(({ address }) => address), [8]);
+    assert.deepEqual(
+      (await bus.scan({ from: 8, to: 9 })).map(({ address }) => address),
+      [8],
+    );
   });
 });

@@ -9,14 +9,32 @@ const { subscribe } = require('../support/mqtt');
 const { NodeRed } = require('../support/node-red');
 const { reservePort } = require('../support/ports');
 
-const CYCLE_FIELDS = ['address', 'total', 'verdict', 'reason', 'peak', 'peakAt', 'mean', 'impulse', 'start', 'duration', 'frames', 'missed', 'unit'];
-const on = (wanted, match = () => true) => ({ topic, payload }) => topic === wanted && match(payload);
+const CYCLE_FIELDS = [
+  'address',
+  'total',
+  'verdict',
+  'reason',
+  'peak',
+  'peakAt',
+  'mean',
+  'impulse',
+  'start',
+  'duration',
+  'frames',
+  'missed',
+  'unit',
+];
+const on =
+  (wanted, match = () => true) =>
+  ({ topic, payload }) =>
+    topic === wanted && match(payload);
 
 // They run in three groups. All eight at once keep a busy machine from following the weight, which is on for 5 s.
 describe('the examples of release 0.1.0', () => {
   const brokers = {};
   let red;
-  const payloadAt = async (id, match = () => true) => (await red.inbox(id).find(({ payload }) => match(payload))).payload;
+  const payloadAt = async (id, match = () => true) =>
+    (await red.inbox(id).find(({ payload }) => match(payload))).payload;
   const assertQuiet = (tab) => assert.deepEqual(red.inbox(`${tab}-errors`).all, []);
 
   before(async () => {
@@ -39,20 +57,28 @@ describe('the examples of release 0.1.0', () => {
   });
 
   describe('that measure', () => {
-    before(() => red.deploy([
-      ...['First reading', 'Several sensors', 'Analog input', 'Frame Sync'].flatMap((title) => releasedExample(title)),
-      ...tap(releasedExample('CSV logging'), 'log-in'),
-    ]));
+    before(() =>
+      red.deploy([
+        ...['First reading', 'Several sensors', 'Analog input', 'Frame Sync'].flatMap((title) =>
+          releasedExample(title),
+        ),
+        ...tap(releasedExample('CSV logging'), 'log-in'),
+      ]),
+    );
 
     it('show a first reading', async () => {
       const { topic, payload, unit, frame } = await red.inbox('first-out').find((msg) => msg.payload > 5);
       assert.ok(payload < 7);
-      assert.deepEqual([topic, unit, frame.address, frame.range, frame.raw - frame.counts], ['singletact/4', 'N', 4, 'valid', 255]);
+      assert.deepEqual(
+        [topic, unit, frame.address, frame.range, frame.raw - frame.counts],
+        ['singletact/4', 'N', 4, 'valid', 255],
+      );
       assertQuiet('first');
     });
 
     it('tell several sensors apart', async () => {
-      for (const address of [8, 9, 10]) assert.equal((await red.inbox(`several-out${address}`).find()).frame.address, address);
+      for (const address of [8, 9, 10])
+        assert.equal((await red.inbox(`several-out${address}`).find()).frame.address, address);
       assert.ok((await payloadAt('several-out10', (newtons) => newtons > 20)) < 30);
       assertQuiet('several');
     });
@@ -70,10 +96,16 @@ describe('the examples of release 0.1.0', () => {
 
     it('log CSV that reads back', async () => {
       const [{ filename }] = await red.inbox('log-out').until((all) => all.length >= 3 && all);
-      const frames = red.inbox('log-in-tap').all.slice(0, 3).flatMap(({ payload }) => payload);
+      const frames = red
+        .inbox('log-in-tap')
+        .all.slice(0, 3)
+        .flatMap(({ payload }) => payload);
       const { channels, warnings } = readRecording(fs.readFileSync(path.join(red.userDir, filename)));
       assert.deepEqual([channels[0].name, warnings], ['Sensor 4', []]);
-      assert.deepEqual(channels[0].samples.slice(0, frames.length).map(({ counts }) => counts), frames.map(({ counts }) => counts));
+      assert.deepEqual(
+        channels[0].samples.slice(0, frames.length).map(({ counts }) => counts),
+        frames.map(({ counts }) => counts),
+      );
       assertQuiet('log');
     });
   });
@@ -94,16 +126,26 @@ describe('the examples of release 0.1.0', () => {
 
       assert.equal((await payloadAt('setup-moved')).address, 8);
       await red.send('setup-scan', { payload: { to: 12 } });
-      assert.deepEqual((await payloadAt('setup-boards')).map(({ address }) => address), [8]);
+      assert.deepEqual(
+        (await payloadAt('setup-boards')).map(({ address }) => address),
+        [8],
+      );
       assertQuiet('setup');
     });
   });
 
   describe('that publish', () => {
-    before(() => red.deploy([
-      ...releasedExample('MQTT', { 'forward-broker': { port: brokers.forward.port } }),
-      ...tap(releasedExample('Press station', { 'station-broker': { port: brokers.station.port } }), 'station-live', 'station-count', 'station-summary'),
-    ]));
+    before(() =>
+      red.deploy([
+        ...releasedExample('MQTT', { 'forward-broker': { port: brokers.forward.port } }),
+        ...tap(
+          releasedExample('Press station', { 'station-broker': { port: brokers.station.port } }),
+          'station-live',
+          'station-count',
+          'station-summary',
+        ),
+      ]),
+    );
 
     it('judge presses for the dashboard', async () => {
       const good = await payloadAt('station-count-tap', ({ verdict }) => verdict === 'ok');
@@ -116,24 +158,38 @@ describe('the examples of release 0.1.0', () => {
       assertQuiet('station');
     });
 
-    for (const [tab, addresses] of [['forward', [8, 9, 10]], ['station', [4]]]) {
+    for (const [tab, addresses] of [
+      ['forward', [8, 9, 10]],
+      ['station', [4]],
+    ]) {
       it(`publish the topics of the ${tab} tab, and tare on command`, async () => {
         const { inbox, publish } = brokers[tab].client;
         assert.equal((await inbox.find(on('state'))).payload, 'online');
         const health = (await inbox.find(on('health', ({ state }) => state === 'streaming'))).payload;
-        assert.deepEqual([health.simulated, typeof health.errors, health.sensors.map(({ address }) => address)], [true, 'number', addresses]);
+        assert.deepEqual(
+          [health.simulated, typeof health.errors, health.sensors.map(({ address }) => address)],
+          [true, 'number', addresses],
+        );
         for (const address of addresses) {
           const { qos, payload } = await inbox.find(on(`${address}/cycle`, ({ verdict }) => verdict === 'ok'));
           assert.deepEqual([qos, payload.address, payload.reason, payload.unit], [1, address, 'within limits', 'N']);
-          assert.deepEqual(CYCLE_FIELDS.filter((field) => !(field in payload)), []);
-          assert.deepEqual(inbox.all.filter(on(`${address}/cycle`)).filter((message, i) => message.payload.total !== i + 1), []);
+          assert.deepEqual(
+            CYCLE_FIELDS.filter((field) => !(field in payload)),
+            [],
+          );
+          assert.deepEqual(
+            inbox.all.filter(on(`${address}/cycle`)).filter((message, i) => message.payload.total !== i + 1),
+            [],
+          );
           assertAccounted(inbox.all.filter(on(`${address}/frames`)).flatMap((message) => message.payload.frames));
         }
         assertQuiet(tab);
 
         await inbox.next(on(`${addresses[0]}/frames`, ({ frames }) => frames.every(({ value }) => value < 0.1)));
         await publish('tare', `true ${addresses[0]}`);
-        const { topic, payload } = await inbox.find((message) => message.topic.endsWith('/frames') && message.payload.frames.some(({ zeroed }) => zeroed));
+        const { topic, payload } = await inbox.find(
+          (message) => message.topic.endsWith('/frames') && message.payload.frames.some(({ zeroed }) => zeroed),
+        );
         assert.equal(topic, `${addresses[0]}/frames`);
         assert.ok(Math.abs(payload.frames.find(({ zeroed }) => zeroed).value) < 0.1);
       });

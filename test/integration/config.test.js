@@ -3,18 +3,40 @@ const { assertAccounted } = require('../support/frames');
 const { flow } = require('../support/node-red');
 const { framesIn, from, inNode, useNodeRed } = require('../support/suite');
 
-const configNode = (properties) => ({ id: 'config', type: 'singletact-config', address: '8', to: 'answers', ...properties });
-const writesTo = (rig) => rig.run(({ boards }) => boards.map(({ writes }) => writes.map(({ location, data }) => [location, data.length])));
+const configNode = (properties) => ({
+  id: 'config',
+  type: 'singletact-config',
+  address: '8',
+  to: 'answers',
+  ...properties,
+});
+const writesTo = (rig) =>
+  rig.run(({ boards }) => boards.map(({ writes }) => writes.map(({ location, data }) => [location, data.length])));
 
 describe('singletact-config', () => {
   const suite = useNodeRed();
-  const write = (payload, more) => suite.ask('config', { action: 'write', payload, ...more }).then((msg) => msg.payload);
+  const write = (payload, more) =>
+    suite.ask('config', { action: 'write', payload, ...more }).then((msg) => msg.payload);
 
   for (const transport of ['serial', 'i2c', 'tcp']) {
-    for (const [firmwareRevision, packets] of [[0, [[10, 2], [0, 1]]], [2, [[0, 16]]]]) {
+    for (const [firmwareRevision, packets] of [
+      [
+        0,
+        [
+          [10, 2],
+          [0, 1],
+        ],
+      ],
+      [2, [[0, 16]]],
+    ]) {
       it(`writes address and scaling to revision ${firmwareRevision} over ${transport}, while a neighbour streams`, async () => {
-        const rig = await suite.rig(transport, [{ address: 8, firmwareRevision, factorySerialNumber: 77, stickyLocation: true }, { address: 9 }]);
-        await suite.red.deploy(flow(rig.bus, configNode({ action: 'write', newAddress: '0x14', scaling: '250' }), inNode({ address: 9 })));
+        const rig = await suite.rig(transport, [
+          { address: 8, firmwareRevision, factorySerialNumber: 77, stickyLocation: true },
+          { address: 9 },
+        ]);
+        await suite.red.deploy(
+          flow(rig.bus, configNode({ action: 'write', newAddress: '0x14', scaling: '250' }), inNode({ address: 9 })),
+        );
         await suite.red.inbox('out').take(20);
         assert.deepEqual(await writesTo(rig), [[], []]);
 
@@ -25,7 +47,16 @@ describe('singletact-config', () => {
         const { baseline, ...settings } = (await suite.ask('config', { action: 'read', address: 20 })).payload;
         assert.ok(Math.abs(baseline - 8000) <= 2);
         assert.deepEqual(settings, {
-          address: 20, scaling: 250, serialNumber: 0, factorySerialNumber: 77, firmwareRevision, calibrated: false, accumulator: 4, referenceGain: 1, dischargeTime: 3, outputCurrent: 0,
+          address: 20,
+          scaling: 250,
+          serialNumber: 0,
+          factorySerialNumber: 77,
+          firmwareRevision,
+          calibrated: false,
+          accumulator: 4,
+          referenceGain: 1,
+          dischargeTime: 3,
+          outputCurrent: 0,
         });
         await suite.red.inbox('out').take(5);
         assertAccounted(framesIn(suite.red.inbox('out')));
@@ -36,14 +67,28 @@ describe('singletact-config', () => {
 
   for (const transport of ['serial', 'i2c']) {
     it(`refuses with a code, and writes nothing, over ${transport}`, async () => {
-      const rig = await suite.rig(transport, [{ address: 8 }, { address: 9, calibrated: true, firmwareRevision: 2 }, { address: 10, raw: 400 }]);
+      const rig = await suite.rig(transport, [
+        { address: 8 },
+        { address: 9, calibrated: true, firmwareRevision: 2 },
+        { address: 10, raw: 400 },
+      ]);
       await suite.red.deploy(flow(rig.bus, configNode()));
       await assert.rejects(write({ address: 9 }), { code: 'ADDRESS_IN_USE' });
       await assert.rejects(write({ address: 20 }, { address: 4 }), { code: 'SHARED_ADDRESS' });
       await assert.rejects(write({ scaling: 200 }, { address: 9 }), { code: 'SETTINGS_PROTECTED' });
-      await assert.rejects(write({ scaling: 200 }, { address: 10 }), { code: 'SENSOR_LOADED', message: /zero is wrong/ });
+      await assert.rejects(write({ scaling: 200 }, { address: 10 }), {
+        code: 'SENSOR_LOADED',
+        message: /zero is wrong/,
+      });
       await assert.rejects(write({ scaling: 200 }, { address: 11 }), { code: 'SENSOR_ABSENT' });
-      for (const msg of [{ payload: { scale: 200 } }, { payload: { scaling: 0 } }, { payload: 'x' }, { action: 'erase' }, { address: null }, { allowLoaded: 'yes' }]) {
+      for (const msg of [
+        { payload: { scale: 200 } },
+        { payload: { scaling: 0 } },
+        { payload: 'x' },
+        { action: 'erase' },
+        { address: null },
+        { allowLoaded: 'yes' },
+      ]) {
         await assert.rejects(write({ scaling: 200 }, msg), { code: 'INVALID_INPUT' }, JSON.stringify(msg));
       }
       assert.deepEqual(await writesTo(rig), [[], [], []]);
@@ -51,7 +96,7 @@ describe('singletact-config', () => {
     });
   }
 
-  it('writes what text asks for, not the node\'s own value, and says what may undo a write', async () => {
+  it("writes what text asks for, not the node's own value, and says what may undo a write", async () => {
     const rig = await suite.rig('i2c', [{ address: 8 }]);
     await suite.red.deploy(flow(rig.bus, configNode({ scaling: 200 })));
     assert.equal((await write('{"scaling":150}')).scaling, 150);
@@ -72,7 +117,10 @@ describe('singletact-config', () => {
     await suite.ask('config', { allowLoaded: true });
     await out.take(10);
     const frames = framesIn(out);
-    assert.deepEqual(frames.filter(({ zeroed }) => zeroed), [frames.find(({ counts }) => counts === 0)]);
+    assert.deepEqual(
+      frames.filter(({ zeroed }) => zeroed),
+      [frames.find(({ counts }) => counts === 0)],
+    );
     assertAccounted(frames);
   });
 
@@ -80,7 +128,10 @@ describe('singletact-config', () => {
     const rig = await suite.rig('serial', [{ address: 8, firmwareRevision: 2 }]);
     const load = (counts) => rig.run(({ boards }, counts) => void (boards[0].load = () => counts), counts);
     await suite.red.deploy(flow(rig.bus, configNode(), inNode({ address: 8, mode: 'request', to: 'answers' })));
-    await assert.rejects(suite.ask('config', { action: 'suggestScaling', payload: { load: 2, fsr: 10 } }), { code: 'INVALID_INPUT', message: /no load/ });
+    await assert.rejects(suite.ask('config', { action: 'suggestScaling', payload: { load: 2, fsr: 10 } }), {
+      code: 'INVALID_INPUT',
+      message: /no load/,
+    });
     await load(261);
     const { payload } = await suite.ask('config', { action: 'suggestScaling', payload: { load: 2, fsr: 10 } });
     await load(0);
@@ -92,7 +143,10 @@ describe('singletact-config', () => {
   it('scans with progress, and lists a lone board once', async () => {
     const rig = await suite.rig('serial', [{ address: 9 }]);
     await suite.red.deploy(flow(rig.bus, configNode({ action: 'scan' })));
-    assert.deepEqual((await suite.ask('config', { payload: { from: 4, to: 20 } })).payload.map(({ address }) => address), [9]);
+    assert.deepEqual(
+      (await suite.ask('config', { payload: { from: 4, to: 20 } })).payload.map(({ address }) => address),
+      [9],
+    );
     await suite.status('config', ({ text }) => /^scan \d+\/17$/.test(text));
     await suite.status('config', ({ text }) => text === '1 found');
   });
@@ -117,7 +171,10 @@ describe('singletact-config', () => {
     await suite.red.deploy(flow(rig.bus, configNode()));
     await suite.red.run(({ RED }) => Array.from({ length: 130 }, (_, n) => RED.nodes.getNode('config').receive({ n })));
     const answers = await suite.red.inbox('answers').until((all) => all.length === 130 && all);
-    assert.deepEqual(answers.filter(({ error }) => !error).map(({ n }) => n), Array.from({ length: 128 }, (_, n) => n));
+    assert.deepEqual(
+      answers.filter(({ error }) => !error).map(({ n }) => n),
+      Array.from({ length: 128 }, (_, n) => n),
+    );
     assert.deepEqual(suite.codes, ['BUSY', 'BUSY']);
   });
 });

@@ -17,7 +17,9 @@ describe('envelopes in Node-RED', () => {
   async function press(presser, count, fault) {
     const results = red.inbox('results').take(count);
     for (let i = 0; i < count; i++) {
-      const payload = presser.press(fault).map(({ timestamp, value, missed }) => ({ timestamp, counts: Math.round(51.2 * value), missed }));
+      const payload = presser
+        .press(fault)
+        .map(({ timestamp, value, missed }) => ({ timestamp, counts: Math.round(51.2 * value), missed }));
       await red.send('convert', { topic: 'singletact/4', payload });
     }
     return (await results).map(({ payload }) => payload);
@@ -25,13 +27,18 @@ describe('envelopes in Node-RED', () => {
 
   it('are taught for each recipe, show their progress, and judge as before after a deploy and a kill', async () => {
     const presser = new Presser({ length: 700, rate: 140, seed: 3, shape: 'half sine' });
-    const recipes = [[null, 'half sine'], ['Dome', 'snap dome']];
+    const recipes = [
+      [null, 'half sine'],
+      ['Dome', 'snap dome'],
+    ];
     red = await NodeRed.start();
     await red.deploy(FLOW);
     for (const [recipe, shape] of recipes) {
       await red.send('monitor', { recipe, teach: true });
       await press(presser.as(shape), 4);
-      await red.inbox('statuses').until((all) => all.findLast(({ status }) => status.source.id === 'monitor')?.status.text === 'teaching 4/10');
+      await red
+        .inbox('statuses')
+        .until((all) => all.findLast(({ status }) => status.source.id === 'monitor')?.status.text === 'teaching 4/10');
       await press(presser, 6);
     }
     await red.post(FLOW, 'full');
@@ -42,7 +49,9 @@ describe('envelopes in Node-RED', () => {
     assert.deepEqual([other.recipe, other.verdict, other.reason], ['Dome', 'nok', 'outside envelope']);
     for (const [recipe, shape] of recipes) {
       await red.send('monitor', { recipe });
-      const passed = (await press(presser.as(shape), 100)).filter(({ verdict, envelope }) => verdict === 'ok' && envelope);
+      const passed = (await press(presser.as(shape), 100)).filter(
+        ({ verdict, envelope }) => verdict === 'ok' && envelope,
+      );
       assert.ok(passed.length >= 99, `${passed.length} passed`);
       for (const [name, fault] of Object.entries(FAULTS)) {
         for (const { reason, violation, duration } of await press(presser, 5, fault)) {

@@ -8,14 +8,19 @@ const { useNodeRed } = require('../support/suite');
 // The MQTT example and the station have test files of their own.
 describe('the examples', () => {
   const suite = useNodeRed();
-  const payloadAt = async (id, match = () => true) => (await suite.red.inbox(id).find(({ payload }) => match(payload))).payload;
+  const payloadAt = async (id, match = () => true) =>
+    (await suite.red.inbox(id).find(({ payload }) => match(payload))).payload;
   const assertQuiet = (tab) => assert.deepEqual(suite.red.inbox(`${tab}-errors`).all, []);
 
   it('each have a comment and ids of their own, and together show every node', () => {
     const nodes = EXAMPLES.map((file) => example(file));
     assert.ok(nodes.every((flow) => flow.some(({ type, info }) => type === 'comment' && info)));
     assert.equal(new Set(nodes.flat().map(({ id }) => id)).size, nodes.flat().length);
-    for (const type of Object.keys(manifest['node-red'].nodes)) assert.ok(nodes.flat().some((node) => node.type === type), type);
+    for (const type of Object.keys(manifest['node-red'].nodes))
+      assert.ok(
+        nodes.flat().some((node) => node.type === type),
+        type,
+      );
   });
 
   it('show a first reading', async () => {
@@ -26,7 +31,8 @@ describe('the examples', () => {
 
   it('tell several sensors apart', async () => {
     await suite.red.deploy(example('Several sensors'));
-    for (const address of [8, 9, 10]) assert.equal((await suite.red.inbox(`several-out${address}`).find()).frame.address, address);
+    for (const address of [8, 9, 10])
+      assert.equal((await suite.red.inbox(`several-out${address}`).find()).frame.address, address);
     await payloadAt('several-out10', (newtons) => newtons > 20);
     assertQuiet('several');
   });
@@ -51,11 +57,18 @@ describe('the examples', () => {
     await suite.red.inbox('setup-counts').next(({ payload }) => payload < 10);
     await suite.red.send('setup-go-write');
     assert.equal((await payloadAt('setup-written')).scaling, scaling);
-    assert.ok(Math.abs((await suite.red.inbox('setup-counts').next(({ payload }) => payload > 10)).payload - (4.905 * 512) / 10) < 6);
+    assert.ok(
+      Math.abs(
+        (await suite.red.inbox('setup-counts').next(({ payload }) => payload > 10)).payload - (4.905 * 512) / 10,
+      ) < 6,
+    );
 
     assert.equal((await payloadAt('setup-moved')).address, 8);
     await suite.red.send('setup-scan', { payload: { to: 12 } });
-    assert.deepEqual((await payloadAt('setup-boards')).map(({ address }) => address), [8]);
+    assert.deepEqual(
+      (await payloadAt('setup-boards')).map(({ address }) => address),
+      [8],
+    );
     assertQuiet('setup');
   });
 

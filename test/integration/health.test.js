@@ -17,13 +17,26 @@ function chain({ convert, monitor } = {}) {
   return [
     inNode({ mode: 'batch', to: 'convert' }),
     { id: 'convert', type: 'singletact-convert', fsr: 10, to: 'monitor', ...convert },
-    { id: 'monitor', type: 'singletact-monitor', name: 'Press', mode: 'cycle', trigger: 1, low: 5, high: 7, zeroTolerance: 0.3, recipes: RECIPES, to: 'verdicts', ...monitor },
+    {
+      id: 'monitor',
+      type: 'singletact-monitor',
+      name: 'Press',
+      mode: 'cycle',
+      trigger: 1,
+      low: 5,
+      high: 7,
+      zeroTolerance: 0.3,
+      recipes: RECIPES,
+      to: 'verdicts',
+      ...monitor,
+    },
   ];
 }
 
 describe('the health node', () => {
   const suite = useNodeRed();
-  const next = async (match, probe = 'healths') => (await suite.red.inbox(probe).next(({ payload }) => match(payload))).payload;
+  const next = async (match, probe = 'healths') =>
+    (await suite.red.inbox(probe).next(({ payload }) => match(payload))).payload;
   const nextReady = (probe) => next(({ ready }) => ready, probe);
   const nextWith = (problem, probe) => next((health) => codesOf(health).includes(problem), probe);
   const nextWithout = (problem) => next((health) => health.ready && !codesOf(health).includes(problem));
@@ -34,21 +47,42 @@ describe('the health node', () => {
     const flows = flow(rig.bus, ...chain(options), HEALTH);
     await suite.red.deploy(flows);
     await nextReady();
-    return { rig, flows, setCounts: (counts) => rig.run(({ boards: [board] }, raw) => void (board.raw = raw), UNLOADED + counts) };
+    return {
+      rig,
+      flows,
+      setCounts: (counts) => rig.run(({ boards: [board] }, raw) => void (board.raw = raw), UNLOADED + counts),
+    };
   }
 
   async function tare() {
-    const tared = suite.red.inbox('statuses').next(({ status }) => status.source.id === 'convert' && status.state === 'tared');
+    const tared = suite.red
+      .inbox('statuses')
+      .next(({ status }) => status.source.id === 'convert' && status.state === 'tared');
     await suite.red.send('convert', { tare: true });
     await tared;
   }
 
   it('is ready only once readings reach the monitor, and keeps saying so', async () => {
     await suite.red.deploy(flow({ simLoad: 'idle' }, ...chain(), HEALTH));
-    const { text, simulated, state, sensors, judging: [judging] } = await nextReady();
-    assert.deepEqual([text, simulated, state, sensors.map(({ address }) => address)], ['Ready', true, 'streaming', [4]]);
-    assert.deepEqual([judging.node, judging.recipes, judging.limits.low, judging.limits.high], ['monitor', ['Light'], 5, 7]);
-    assert.deepEqual(suite.red.inbox('healths').all.filter(({ payload }) => payload.ready && payload.judging.length === 0), []);
+    const {
+      text,
+      simulated,
+      state,
+      sensors,
+      judging: [judging],
+    } = await nextReady();
+    assert.deepEqual(
+      [text, simulated, state, sensors.map(({ address }) => address)],
+      ['Ready', true, 'streaming', [4]],
+    );
+    assert.deepEqual(
+      [judging.node, judging.recipes, judging.limits.low, judging.limits.high],
+      ['monitor', ['Light'], 5, 7],
+    );
+    assert.deepEqual(
+      suite.red.inbox('healths').all.filter(({ payload }) => payload.ready && payload.judging.length === 0),
+      [],
+    );
     await nextReady();
   });
 
@@ -84,7 +118,11 @@ describe('the health node', () => {
 
   it('follows a bad limit, a disabled monitor and a lost range through partial deploys', async () => {
     const { flows } = await station();
-    const faults = [['monitor', { low: 8 }, 'INVALID_CONFIG'], ['monitor', { d: true }, 'disabled'], ['convert', { fsr: '' }, 'INVALID_CONFIG']];
+    const faults = [
+      ['monitor', { low: 8 }, 'INVALID_CONFIG'],
+      ['monitor', { d: true }, 'disabled'],
+      ['convert', { fsr: '' }, 'INVALID_CONFIG'],
+    ];
     for (const [id, changes, code] of faults) {
       await suite.red.deploy(edited(flows, id, changes), 'nodes');
       const health = await nextWith(`${id}: ${code}`);
@@ -98,7 +136,9 @@ describe('the health node', () => {
     const { rig } = await station();
     await tare();
     await rig.run(({ boards: [board] }) => board.powerOff());
-    const dead = await next((health) => ['in: SENSOR_ABSENT', 'monitor: readings stopped'].every((problem) => codesOf(health).includes(problem)));
+    const dead = await next((health) =>
+      ['in: SENSOR_ABSENT', 'monitor: readings stopped'].every((problem) => codesOf(health).includes(problem)),
+    );
     assert.deepEqual([dead.ready, codesOf(dead)[0], dead.code], [false, 'in: SENSOR_ABSENT', 'SENSOR_ABSENT']);
     await rig.run(({ boards: [board] }) => board.powerOn());
     const back = await nextReady();
@@ -130,8 +170,16 @@ describe('the health node', () => {
     const folder = path.join(scratch(), 'blocked');
     fs.writeFileSync(folder, '');
     const results = { id: 'results', type: 'singletact-results', station: 'station' };
-    const mqtt = { id: 'mqtt', type: 'singletact-mqtt', station: 'station', url: `mqtt://127.0.0.1:${await reservePort()}` };
-    await suite.red.deploy([...flow({ simLoad: 'idle' }, ...chain(), results, mqtt, HEALTH), { id: 'station', type: 'singletact-station', folder }]);
+    const mqtt = {
+      id: 'mqtt',
+      type: 'singletact-mqtt',
+      station: 'station',
+      url: `mqtt://127.0.0.1:${await reservePort()}`,
+    };
+    await suite.red.deploy([
+      ...flow({ simLoad: 'idle' }, ...chain(), results, mqtt, HEALTH),
+      { id: 'station', type: 'singletact-station', folder },
+    ]);
     const faultsOf = ({ problems }) => problems.map(({ code }) => code).filter((code) => /^[A-Z]/.test(code));
     const health = await next((candidate) => candidate.ready && new Set(faultsOf(candidate)).size === 2);
     assert.deepEqual(faultsOf(health).sort(), ['LINK_UNAVAILABLE', 'STORAGE_FAILED']);
@@ -142,7 +190,8 @@ describe('the health node', () => {
     await tare();
     await suite.red.deploy(edited(flows, 'convert', { d: true }), 'nodes');
     const folder = path.join(suite.red.userDir, 'singletact/state');
-    for (const name of fs.readdirSync(folder).filter((file) => file.includes('convert'))) fs.truncateSync(path.join(folder, name), 10);
+    for (const name of fs.readdirSync(folder).filter((file) => file.includes('convert')))
+      fs.truncateSync(path.join(folder, name), 10);
     await suite.red.deploy(flows, 'nodes');
     assert.equal((await nextWith('convert: STORAGE_FAILED')).ready, false);
     await tare();
@@ -153,7 +202,13 @@ describe('the health node', () => {
     const [source, convert, monitor] = chain();
     const nested = ({ to, ...node }, z) => ({ ...node, z, x: 200, y: 40, wires: [[to].flat()] });
     await suite.red.deploy([
-      ...flow({ simLoad: 'idle' }, source, { ...convert, to: 'judge' }, { id: 'judge', type: 'subflow:judging' }, HEALTH),
+      ...flow(
+        { simLoad: 'idle' },
+        source,
+        { ...convert, to: 'judge' },
+        { id: 'judge', type: 'subflow:judging' },
+        HEALTH,
+      ),
       { id: 'judging', type: 'subflow', name: 'Judging', in: [{ x: 40, y: 40, wires: [{ id: 'monitor' }] }], out: [] },
       nested({ ...monitor, to: [] }, 'judging'),
       { id: 'other', type: 'tab', label: 'Other' },
@@ -161,14 +216,23 @@ describe('the health node', () => {
       nested({ id: 'second', type: 'singletact-health', to: 'others' }, 'other'),
       nested({ id: 'others', type: 'probe', to: [] }, 'other'),
     ]);
-    assert.deepEqual((await nextReady()).judging.map(({ node }) => node), ['judge-monitor']);
+    assert.deepEqual(
+      (await nextReady()).judging.map(({ node }) => node),
+      ['judge-monitor'],
+    );
     const other = await nextWith('broken: INVALID_CONFIG', 'others');
-    assert.deepEqual([other.ready, codesOf(other), other.sensors], [false, ['broken: INVALID_CONFIG', 'second: no monitor'], []]);
+    assert.deepEqual(
+      [other.ready, codesOf(other), other.sensors],
+      [false, ['broken: INVALID_CONFIG', 'second: no monitor'], []],
+    );
   });
 
   it('leaves no stale ready behind when it is deleted', async () => {
     const { flows } = await station();
-    await suite.red.deploy(flows.filter(({ id }) => id !== 'health'), 'nodes');
+    await suite.red.deploy(
+      flows.filter(({ id }) => id !== 'health'),
+      'nodes',
+    );
     await suite.red.inbox('healths').until((all) => codesOf(all.at(-1).payload).includes('health: starting'));
     assert.equal(suite.red.inbox('healths').all.at(-1).payload.ready, false);
   });

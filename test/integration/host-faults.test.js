@@ -16,7 +16,12 @@ describe('faults of the host', () => {
 
   /** Stands in for udevadm, which is where serialport gets its list from. */
   function setPorts(...ports) {
-    const text = ports.map(([name, serial]) => `P: /devices/usb\nN: ttyACM0\nE: DEVNAME=${name}\nE: ID_VENDOR_ID=2341\nE: ID_MODEL_ID=8036\nE: ID_SERIAL_SHORT=${serial}\n`).join('\n');
+    const text = ports
+      .map(
+        ([name, serial]) =>
+          `P: /devices/usb\nN: ttyACM0\nE: DEVNAME=${name}\nE: ID_VENDOR_ID=2341\nE: ID_MODEL_ID=8036\nE: ID_SERIAL_SHORT=${serial}\n`,
+      )
+      .join('\n');
     fs.writeFileSync(path.join(tools, 'next'), `#!/bin/sh\necho '${text}'\n`, { mode: 0o755 });
     fs.renameSync(path.join(tools, 'next'), path.join(tools, 'udevadm'));
   }
@@ -39,7 +44,10 @@ describe('faults of the host', () => {
     setPorts([oldName, 'A1'], [newName, 'B2']);
     await suite.red.deploy(flow({ transport: 'serial', path: oldName, usbSerialNumber: 'A1' }, inNode()));
     assert.equal((await suite.red.inbox('out').find()).frame.raw, 300);
-    assert.deepEqual((await (await suite.red.request('singletact/ports')).json()).ports.map(({ likely }) => likely), [true, true]);
+    assert.deepEqual(
+      (await (await suite.red.request('singletact/ports')).json()).ports.map(({ likely }) => likely),
+      [true, true],
+    );
 
     setPorts([newName, 'A1']);
     await first.run(({ unplug }) => unplug());
@@ -81,17 +89,25 @@ describe('faults of the host', () => {
     const attempt = `const { openSerial } = require(process.argv[1]);
       if (process.getuid() === 0) process.setuid('nobody');
       openSerial({ path: process.argv[2], baudRate: 115200 }).catch(({ code, message }) => console.log(code, message));`;
-    const output = execFileSync(process.execPath, ['-e', attempt, require.resolve('../../dist/src/transport/serial'), port], { encoding: 'utf8' });
+    const output = execFileSync(
+      process.execPath,
+      ['-e', attempt, require.resolve('../../dist/src/transport/serial'), port],
+      { encoding: 'utf8' },
+    );
     assert.match(output, /^LINK_UNAVAILABLE .*usermod -aG dialout/);
   });
 
   it('leaves no locked port, process or timer after quick deploys, also while the port is opening', async () => {
     const { rig, flows, out } = await streaming();
-    const timers = () => suite.red.run(() => process.getActiveResourcesInfo().filter((kind) => kind === 'Timeout').length);
+    const timers = () =>
+      suite.red.run(() => process.getActiveResourcesInfo().filter((kind) => kind === 'Timeout').length);
     const before = await timers();
     for (let i = 0; i < 24; i++) {
       await rig.run(({ bridge }, deafMs) => bridge.reset(deafMs), i % 3 === 0 ? 300 : 0);
-      await suite.red.post(flows.map((node) => (node.id === 'in' ? { ...node, name: `${i}` } : node)), ['full', 'nodes', 'full', 'flows'][i % 4]);
+      await suite.red.post(
+        flows.map((node) => (node.id === 'in' ? { ...node, name: `${i}` } : node)),
+        ['full', 'nodes', 'full', 'flows'][i % 4],
+      );
       if (i % 5 === 0) await out.next();
     }
     await out.take(50);
@@ -108,10 +124,21 @@ describe('faults of the host', () => {
     await doomed.stop('SIGKILL');
     while (isRunning(worker)) await sleep(10);
     const bus = await openBus(rig.bus);
-    assert.equal((await bus.sensor(4).read().finally(() => bus.close())).raw, 400);
+    assert.equal(
+      (
+        await bus
+          .sensor(4)
+          .read()
+          .finally(() => bus.close())
+      ).raw,
+      400,
+    );
   });
 
-  for (const [signal, what] of [['SIGKILL', 'dies'], ['SIGSTOP', 'hangs']]) {
+  for (const [signal, what] of [
+    ['SIGKILL', 'dies'],
+    ['SIGSTOP', 'hangs'],
+  ]) {
     it(`starts the acquisition process again when it ${what}, and reports the gap`, async () => {
       const { out } = await streaming();
       process.kill(suite.red.workers[0], signal);
@@ -125,15 +152,28 @@ describe('faults of the host', () => {
 
   it('keeps the frames of a 10 s stall of Node-RED, and raises no false alarm', async () => {
     const { out } = await streaming(suite.red, { id: 'monitor', type: 'singletact-monitor', to: 'states' });
-    const [start, end] = await suite.red.run(() => [Date.now(), Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 10_000) && Date.now()]);
+    const [start, end] = await suite.red.run(() => [
+      Date.now(),
+      Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 10_000) && Date.now(),
+    ]);
     await out.find(({ frame }) => frame.timestamp > end);
     assertAccounted(framesIn(out));
-    assert.equal(new Set(framesIn(out).filter(({ timestamp }) => timestamp > start && timestamp < start + 10_000).map(({ timestamp }) => Math.floor((timestamp - start) / 1000))).size, 10);
-    assert.deepEqual(suite.red.inbox('states').all.map(({ payload }) => payload.state), ['ok']);
+    assert.equal(
+      new Set(
+        framesIn(out)
+          .filter(({ timestamp }) => timestamp > start && timestamp < start + 10_000)
+          .map(({ timestamp }) => Math.floor((timestamp - start) / 1000)),
+      ).size,
+      10,
+    );
+    assert.deepEqual(
+      suite.red.inbox('states').all.map(({ payload }) => payload.state),
+      ['ok'],
+    );
     assert.deepEqual(suite.codes, []);
   });
 
-  it('follows the host\'s clock when it is set, with no harm to missed or timeouts', async () => {
+  it("follows the host's clock when it is set, with no harm to missed or timeouts", async () => {
     const { out } = await streaming(suite.red, { id: 'monitor', type: 'singletact-monitor', to: 'states' });
     const YEAR = 365 * 86_400_000;
     try {
@@ -150,7 +190,10 @@ describe('faults of the host', () => {
     }
     assertAccounted(framesIn(out).map((frame, i) => ({ ...frame, timestamp: i })));
     assert.ok(missedIn(framesIn(out)) < 1000);
-    assert.deepEqual(suite.red.inbox('states').all.map(({ payload }) => payload.state), ['ok']);
+    assert.deepEqual(
+      suite.red.inbox('states').all.map(({ payload }) => payload.state),
+      ['ok'],
+    );
     assert.deepEqual(suite.codes, []);
   });
 });

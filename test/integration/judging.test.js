@@ -3,7 +3,10 @@ const { Board, halfSine, SAFE } = require('../support/line');
 const { flow } = require('../support/node-red');
 const { useNodeRed } = require('../support/suite');
 
-const RECIPES = [{ name: 'Light', low: 2, high: 4 }, { name: 'Heavy', low: 8, high: 9.5 }];
+const RECIPES = [
+  { name: 'Light', low: 2, high: 4 },
+  { name: 'Heavy', low: 8, high: 9.5 },
+];
 
 describe('convert and monitor in Node-RED', () => {
   const suite = useNodeRed();
@@ -12,12 +15,25 @@ describe('convert and monitor in Node-RED', () => {
   const nodes = ({ convert, monitor } = {}) => [
     { id: 'commands', type: 'change', rules: [], to: ['convert', 'monitor'] },
     { id: 'convert', type: 'singletact-convert', fsr: 10, to: 'monitor', ...SAFE.convert, ...convert },
-    { id: 'monitor', type: 'singletact-monitor', mode: 'cycle', trigger: 1, low: 5, high: 7, timeout: 0, recipes: RECIPES, to: 'out', ...SAFE.monitor, ...monitor },
+    {
+      id: 'monitor',
+      type: 'singletact-monitor',
+      mode: 'cycle',
+      trigger: 1,
+      low: 5,
+      high: 7,
+      timeout: 0,
+      recipes: RECIPES,
+      to: 'out',
+      ...SAFE.monitor,
+      ...monitor,
+    },
     { id: 'health', type: 'singletact-health', to: 'told' },
   ];
   const send = (...frames) => suite.red.send('convert', { topic: 'a', payload: frames.flat() });
   const command = (msg) => suite.red.send('commands', msg);
-  const problem = (code) => suite.red.inbox('told').next(({ payload }) => payload.problems.some((each) => each.code === code));
+  const problem = (code) =>
+    suite.red.inbox('told').next(({ payload }) => payload.problems.some((each) => each.code === code));
 
   async function start(changes) {
     board = new Board();
@@ -48,7 +64,13 @@ describe('convert and monitor in Node-RED', () => {
     await suite.red.post(flow(undefined, ...nodes()), 'full');
     await suite.red.inbox('out').find();
     await press(6);
-    assert.deepEqual(suite.red.inbox('out').all.map(({ payload }) => [payload.reason, payload.part]), [['no press', 'A-2'], ['within limits', undefined]]);
+    assert.deepEqual(
+      suite.red.inbox('out').all.map(({ payload }) => [payload.reason, payload.part]),
+      [
+        ['no press', 'A-2'],
+        ['within limits', undefined],
+      ],
+    );
   });
 
   const botched = {
@@ -79,7 +101,12 @@ describe('convert and monitor in Node-RED', () => {
   it('takes a stray number for no second sensor', async () => {
     await start({ monitor: { timeout: 100 } });
     await suite.red.send('monitor', { topic: 'dropdown', payload: 0 });
-    await suite.red.inbox('told').next(({ payload }) => payload.judging.length === 1 && payload.problems.some(({ code }) => code === 'readings stopped'));
+    await suite.red
+      .inbox('told')
+      .next(
+        ({ payload }) =>
+          payload.judging.length === 1 && payload.problems.some(({ code }) => code === 'readings stopped'),
+      );
     await command({ part: 'A-4' });
     await command({ part: 'A-5' });
     await press(6);
@@ -87,8 +114,12 @@ describe('convert and monitor in Node-RED', () => {
   });
 
   it('forgets a sensor that a partial deploy has taken away', async () => {
-    const flows = (topic) => flow({}, { id: 'in', type: 'singletact-in', topic, to: 'convert' }, ...nodes({ monitor: { timeout: 1000 } }));
-    const judges = (topic) => ({ payload }) => payload.ready && payload.judging.map((each) => each.topic).join() === topic;
+    const flows = (topic) =>
+      flow({}, { id: 'in', type: 'singletact-in', topic, to: 'convert' }, ...nodes({ monitor: { timeout: 1000 } }));
+    const judges =
+      (topic) =>
+      ({ payload }) =>
+        payload.ready && payload.judging.map((each) => each.topic).join() === topic;
     await suite.red.deploy(flows('old'));
     await suite.red.inbox('told').find(judges('old'));
     await suite.red.post(flows('new'), 'nodes');
@@ -131,7 +162,9 @@ describe('convert and monitor in Node-RED', () => {
   });
 
   it('sees every frame behind an in node that is left at its defaults', async () => {
-    await suite.red.deploy(flow({}, { id: 'in', type: 'singletact-in', to: 'convert' }, ...nodes({ monitor: { maxMissed: 1000 } })));
+    await suite.red.deploy(
+      flow({}, { id: 'in', type: 'singletact-in', to: 'convert' }, ...nodes({ monitor: { maxMissed: 1000 } })),
+    );
     const { payload, span } = await suite.red.inbox('out').find(({ payload }) => payload.verdict === 'ok');
     assert.ok(payload.frames > payload.duration / 30, JSON.stringify(payload));
     assert.equal(span, undefined);

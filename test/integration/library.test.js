@@ -33,11 +33,17 @@ describe('the library', () => {
     assert.equal((await sensor.writeSettings({ scaling: 250 })).scaling, 250);
     assert.deepEqual(await sensor.tare(), await sensor.readSettings());
     assert.equal((await sensor.read()).zeroed, true);
-    assert.deepEqual((await bus.scan({ to: 10 })).map(({ address }) => address), [8]);
+    assert.deepEqual(
+      (await bus.scan({ to: 10 })).map(({ address }) => address),
+      [8],
+    );
   });
 
   it('rejects with a SingleTactError', async () => {
-    await assert.rejects(openBus({ transport: 'serial', path: '/no/such/port' }), (error) => error instanceof SingleTactError && error.code === 'LINK_UNAVAILABLE');
+    await assert.rejects(
+      openBus({ transport: 'serial', path: '/no/such/port' }),
+      (error) => error instanceof SingleTactError && error.code === 'LINK_UNAVAILABLE',
+    );
     await assert.rejects(openBus({ simLoad: 'replay', simFile: '/no/such.csv' }), { code: 'INVALID_CONFIG' });
     const { bus } = await open([{ address: 8 }]);
     await assert.rejects(take(bus.sensor(9).frames(), 1), { code: 'SENSOR_ABSENT' });
@@ -61,7 +67,7 @@ describe('the library', () => {
     await assert.rejects(bus.sensor().read(), { code: 'LINK_UNAVAILABLE' });
   });
 
-  it('drops the oldest frames past the queue\'s limit, and counts them in missed', async () => {
+  it("drops the oldest frames past the queue's limit, and counts them in missed", async () => {
     const host = new BusHost({ transport: 'simulator', addresses: [4], load: 'idle', sensor: 'ideal' }, 20);
     cleanUps.push(() => host.close());
     const frames = new Inbox();

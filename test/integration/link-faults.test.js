@@ -30,7 +30,10 @@ describe('faults of links and sensors', () => {
     it(`starts when a missing ${transport} device appears, after one LINK_UNAVAILABLE`, async () => {
       const rig = await suite.rig(transport, [{}]);
       await rig.run(({ unplug }) => unplug());
-      await suite.red.deploy([...flow(rig.bus, inNode(), inNode({ id: 'clock', bus: 'simulated', to: 'ticks' })), { id: 'simulated', type: 'singletact-bus' }]);
+      await suite.red.deploy([
+        ...flow(rig.bus, inNode(), inNode({ id: 'clock', bus: 'simulated', to: 'ticks' })),
+        { id: 'simulated', type: 'singletact-bus' },
+      ]);
       const remedy = { serial: /Plug the device in/, tcp: /serial server is running/, i2c: /Enable I2C/ }[transport];
       assert.match((await suite.error('LINK_UNAVAILABLE')).message, remedy);
       // Another bus keeps working meanwhile, for as long as several attempts to reopen take.
@@ -41,7 +44,10 @@ describe('faults of links and sensors', () => {
     });
 
     it(`reports a sensor that loses power under load once, and its restart, over ${transport}`, async () => {
-      const { rig, out } = await streaming(transport, [{ address: 8, raw: 308 }, { address: 9, firstIndex: 5000 }]);
+      const { rig, out } = await streaming(transport, [
+        { address: 8, raw: 308 },
+        { address: 9, firstIndex: 5000 },
+      ]);
       await rig.run(({ boards }) => boards[1].powerOff());
       await suite.error('SENSOR_ABSENT');
       assert.ok((await out.take(250)).every(from(8)));
@@ -145,17 +151,28 @@ describe('faults of links and sensors', () => {
     await suite.red.deploy(flow(rig.bus, inNode({ mode: 'request', to: 'answers' })));
     await suite.red.run(({ RED }) => Array.from({ length: 1000 }, (_, n) => RED.nodes.getNode('in').receive({ n })));
     const answers = await suite.red.inbox('answers').until((all) => all.length === 1000 && all);
-    assert.deepEqual(answers.filter(({ error }) => !error).map(({ n }) => n), Array.from({ length: 256 }, (_, n) => n));
+    assert.deepEqual(
+      answers.filter(({ error }) => !error).map(({ n }) => n),
+      Array.from({ length: 256 }, (_, n) => n),
+    );
     assert.deepEqual(suite.codes, Array(744).fill('BUSY'));
   });
 
   for (const transport of ['serial', 'i2c']) {
     it(`refuses a second bus node on one ${transport} device, and leaves the first alone`, async () => {
       const rig = await suite.rig(transport, [{}]);
-      const second = { id: 'second', type: 'singletact-bus', ...rig.bus, ...(rig.bus.path && { path: fs.realpathSync(rig.bus.path) }) };
+      const second = {
+        id: 'second',
+        type: 'singletact-bus',
+        ...rig.bus,
+        ...(rig.bus.path && { path: fs.realpathSync(rig.bus.path) }),
+      };
       await suite.red.deploy([...flow(rig.bus, inNode(), inNode({ id: 'late', bus: 'second', to: 'never' })), second]);
       await suite.red.inbox('out').take(50);
-      assert.deepEqual(suite.red.inbox('errors').all.map(({ error }) => [error.source.id, error.code]), [['late', 'INVALID_CONFIG']]);
+      assert.deepEqual(
+        suite.red.inbox('errors').all.map(({ error }) => [error.source.id, error.code]),
+        [['late', 'INVALID_CONFIG']],
+      );
     });
   }
 });

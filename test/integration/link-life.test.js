@@ -11,7 +11,10 @@ const changed = (flows, changes) => flows.map((node) => ({ ...node, ...changes[n
 describe('the life of a link', () => {
   const suite = useNodeRed();
 
-  for (const [what, changes] of [['node', { in: { d: true } }], ['tab', { tab: { disabled: true } }]]) {
+  for (const [what, changes] of [
+    ['node', { in: { d: true } }],
+    ['tab', { tab: { disabled: true } }],
+  ]) {
     it(`outlasts an edit of its only user, and ends when that ${what} is disabled`, async () => {
       const rig = await suite.rig('serial', [{ raw: 400 }]);
       const flows = flow(rig.bus, inNode());
@@ -34,7 +37,10 @@ describe('the life of a link', () => {
 
   it('passes to another bus node in one deploy, with no error', async () => {
     const rig = await suite.rig('serial', [{}]);
-    const flows = [...flow(rig.bus, inNode(), inNode({ id: 'next', bus: 'second', d: true, to: 'nexts' })), { id: 'second', type: 'singletact-bus', ...rig.bus }];
+    const flows = [
+      ...flow(rig.bus, inNode(), inNode({ id: 'next', bus: 'second', d: true, to: 'nexts' })),
+      { id: 'second', type: 'singletact-bus', ...rig.bus },
+    ];
     await suite.red.deploy(flows);
     await suite.red.inbox('out').find();
     await suite.red.deploy(changed(flows, { in: { d: true }, next: { d: false } }), 'nodes');
@@ -76,9 +82,16 @@ describe('the life of a link', () => {
   it('never reaches the general call through an address that a kernel driver owns', async () => {
     const rig = await suite.rig('i2c', [{ address: 8 }]);
     await rig.run((rig) => (rig.kernelOwned = [0x68]));
-    await suite.red.deploy(flow(rig.bus, inNode({ address: 8 }), { id: 'config', type: 'singletact-config', address: 8, to: 'answers' }));
-    await assert.rejects(suite.ask('config', { action: 'write', payload: { address: 0x68 } }), { code: 'ADDRESS_IN_USE' });
-    assert.deepEqual((await suite.ask('config', { action: 'scan' })).payload.map(({ address }) => address), [8]);
+    await suite.red.deploy(
+      flow(rig.bus, inNode({ address: 8 }), { id: 'config', type: 'singletact-config', address: 8, to: 'answers' }),
+    );
+    await assert.rejects(suite.ask('config', { action: 'write', payload: { address: 0x68 } }), {
+      code: 'ADDRESS_IN_USE',
+    });
+    assert.deepEqual(
+      (await suite.ask('config', { action: 'scan' })).payload.map(({ address }) => address),
+      [8],
+    );
     await suite.red.inbox('out').take(5);
     assertAccounted(framesIn(suite.red.inbox('out')));
     assert.deepEqual(await rig.run(({ generalCalls, boards }) => [generalCalls, boards[0].writes]), [0, []]);
@@ -87,7 +100,7 @@ describe('the life of a link', () => {
   describe('on an imitation of Windows', () => {
     const windows = useNodeRed({ env: asWindows('timers', 'stream') });
 
-    it('streams through serialport\'s stream, and resumes after the cable is pulled', async () => {
+    it("streams through serialport's stream, and resumes after the cable is pulled", async () => {
       const rig = await windows.rig('serial', [{ raw: 400 }]);
       await windows.red.deploy(flow(rig.bus, inNode()));
       const out = windows.red.inbox('out');

@@ -8,7 +8,13 @@ const { Inbox } = require('../support/inbox');
 helper.init(require.resolve('node-red'));
 
 async function load(type, properties) {
-  await helper.load([convertNode, monitorNode], [{ id: 'node', type, wires: [['out']], ...properties }, { id: 'out', type: 'helper' }]);
+  await helper.load(
+    [convertNode, monitorNode],
+    [
+      { id: 'node', type, wires: [['out']], ...properties },
+      { id: 'out', type: 'helper' },
+    ],
+  );
   const [node, out] = [helper.getNode('node'), new Inbox()];
   helper.getNode('out').on('input', (msg) => out.push(msg));
   const refusal = async (msg) => {
@@ -19,14 +25,31 @@ async function load(type, properties) {
   return { node, out, refusal };
 }
 
-const framesOf = (values, address = 8) => values.map((counts, index) => ({ address, index, counts, timestamp: 1e12 + 10 * index, missed: 0, range: 'valid' }));
+const framesOf = (values, address = 8) =>
+  values.map((counts, index) => ({ address, index, counts, timestamp: 1e12 + 10 * index, missed: 0, range: 'valid' }));
 
 describe('singletact-convert', () => {
   afterEach(() => helper.unload());
 
   it('refuses what is no reading, and sends neither 0 nor NaN for it', async () => {
     const { node, out, refusal } = await load('singletact-convert', { fsr: '10' });
-    for (const payload of [undefined, '', ' ', null, true, false, 769, -256, NaN, 'abc', {}, [], [1], [{ counts: null }], Buffer.of(1)]) {
+    for (const payload of [
+      undefined,
+      '',
+      ' ',
+      null,
+      true,
+      false,
+      769,
+      -256,
+      NaN,
+      'abc',
+      {},
+      [],
+      [1],
+      [{ counts: null }],
+      Buffer.of(1),
+    ]) {
       assert.equal((await refusal({ payload })).code, 'INVALID_INPUT', String(payload));
     }
     assert.equal((await refusal({ payload: 1, fsr: -1 })).code, 'INVALID_INPUT');
@@ -42,10 +65,13 @@ describe('singletact-convert', () => {
   it('gives each frame of a batch its value and unit', async () => {
     const { node, out } = await load('singletact-convert', { fsr: 10, unit: '%' });
     node.receive({ payload: framesOf([128, 512]) });
-    assert.deepEqual((await out.find()).payload, framesOf([128, 512]).map((frame, i) => ({ ...frame, value: [25, 100][i], unit: '%' })));
+    assert.deepEqual(
+      (await out.find()).payload,
+      framesOf([128, 512]).map((frame, i) => ({ ...frame, value: [25, 100][i], unit: '%' })),
+    );
   });
 
-  it('tells when the board\'s zero moves under a tare', async () => {
+  it("tells when the board's zero moves under a tare", async () => {
     const { node, out } = await load('singletact-convert', { fsr: 512 });
     node.receive({ tare: true, topic: 'a' });
     node.receive({ topic: 'a', payload: framesOf(Array(12).fill(50)) });
@@ -60,7 +86,10 @@ describe('singletact-monitor', () => {
   afterEach(() => helper.unload());
   const wave = framesOf([0, 0, 200, 300, 200, 0, 0, 100, 0, 300, 400, 0]);
 
-  for (const [mode, count] of [['cycle', 3], ['limits', 6]]) {
+  for (const [mode, count] of [
+    ['cycle', 3],
+    ['limits', 6],
+  ]) {
     it(`gives the same ${mode} results from single readings and from batches, per topic`, async () => {
       const { node, out } = await load('singletact-monitor', { mode, trigger: 50, low: 250, high: 350 });
       wave.forEach((frame, i) => {
@@ -68,9 +97,14 @@ describe('singletact-monitor', () => {
         if (i % 4 === 0) node.receive({ topic: 'batch', payload: wave.slice(i, i + 4) });
       });
       await out.until((all) => all.length === 2 * count);
-      const [single, batch] = ['single', 'batch'].map((name) => out.all.filter(({ topic }) => topic === name).map(({ payload }) => payload));
+      const [single, batch] = ['single', 'batch'].map((name) =>
+        out.all.filter(({ topic }) => topic === name).map(({ payload }) => payload),
+      );
       assert.deepEqual(single, batch);
-      assert.deepEqual(single.map(({ verdict, state }) => verdict ?? state), mode === 'cycle' ? ['ok', 'nok', 'nok'] : ['low', 'ok', 'low', 'ok', 'high', 'low']);
+      assert.deepEqual(
+        single.map(({ verdict, state }) => verdict ?? state),
+        mode === 'cycle' ? ['ok', 'nok', 'nok'] : ['low', 'ok', 'low', 'ok', 'high', 'low'],
+      );
     });
   }
 

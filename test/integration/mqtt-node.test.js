@@ -9,14 +9,24 @@ const { flow, NodeRed } = require('../support/node-red');
 const { messageOf, newStation, resultOf, sql } = require('../support/results');
 const { inNode, useNodeRed } = require('../support/suite');
 
-const on = (wanted, match = () => true) => ({ topic, payload }) => topic === wanted && match(payload);
+const on =
+  (wanted, match = () => true) =>
+  ({ topic, payload }) =>
+    topic === wanted && match(payload);
 
 describe('the mqtt node', () => {
   const suite = useNodeRed();
   let broker, relay, client, station, file, hangsUp;
 
   const results = { id: 'results', type: 'singletact-results', station: 'station', to: ['mqtt', 'answers'] };
-  const mqtt = (properties) => ({ id: 'mqtt', type: 'singletact-mqtt', station: 'station', url: `mqtt://127.0.0.1:${relay.port}`, to: 'commands', ...properties });
+  const mqtt = (properties) => ({
+    id: 'mqtt',
+    type: 'singletact-mqtt',
+    station: 'station',
+    url: `mqtt://127.0.0.1:${relay.port}`,
+    to: 'commands',
+    ...properties,
+  });
   const flowsWith = (properties, ...nodes) => [station, ...flow(undefined, results, mqtt(properties), ...nodes)];
   const down = () => ({ url: `mqtt://127.0.0.1:${hangsUp.address().port}` });
   const connected = () => suite.status('mqtt', ({ state }) => state === 'connected');
@@ -52,7 +62,10 @@ describe('the mqtt node', () => {
       await suite.ask('results', { action: 'reset', payload: 'new shift' });
       await arrival(i + 2);
     }
-    assert.deepEqual(cycles().map(({ total }) => total), [1, 2, 3, 4, 5]);
+    assert.deepEqual(
+      cycles().map(({ total }) => total),
+      [1, 2, 3, 4, 5],
+    );
     assert.equal(client.inbox.all.findLast(on('state')).payload, 'online');
     assert.deepEqual(suite.codes, []);
   });
@@ -68,7 +81,10 @@ describe('the mqtt node', () => {
       await red.post([station, ...flow(undefined, mqtt({ id: 'imported' }))], 'full');
       await red.send('imported', messageOf(4));
       await arrival(4);
-      assert.deepEqual(cycles().map(({ total, start }) => [total, start]), [1, 2, 3, 4].map((n) => [n, resultOf(n).start]));
+      assert.deepEqual(
+        cycles().map(({ total, start }) => [total, start]),
+        [1, 2, 3, 4].map((n) => [n, resultOf(n).start]),
+      );
     } finally {
       await red.stop();
     }
@@ -83,7 +99,10 @@ describe('the mqtt node', () => {
     relay.cut();
     await suite.ask('results', messageOf(2));
     await arrival(2);
-    assert.deepEqual(cycles().map(({ total }) => total), [1, 1, 2]);
+    assert.deepEqual(
+      cycles().map(({ total }) => total),
+      [1, 1, 2],
+    );
     assert.deepEqual(suite.codes, ['LINK_LOST']);
   });
 
@@ -106,12 +125,20 @@ describe('the mqtt node', () => {
     await client.inbox.find(on('8/cycle'));
     fs.renameSync(file, `${file}.damaged`);
     await arrival(1);
-    assert.deepEqual(cycles(), [{ ...resultOf(1), stored: false }, { ...resultOf(1), id: 1, total: 1 }]);
+    assert.deepEqual(cycles(), [
+      { ...resultOf(1), stored: false },
+      { ...resultOf(1), id: 1, total: 1 },
+    ]);
     assert.deepEqual([suite.codes, sql(file, 'SELECT id FROM results')], [['STORAGE_FAILED'], [{ id: 1 }]]);
   });
 
   it('takes commands only when asked to, and no retained tare or part', async () => {
-    for (const [topic, text] of [['tare', 'true'], ['part', 'old'], ['recipe', 'cap']]) await client.publish(topic, text, { retain: true });
+    for (const [topic, text] of [
+      ['tare', 'true'],
+      ['part', 'old'],
+      ['recipe', 'cap'],
+    ])
+      await client.publish(topic, text, { retain: true });
     await suite.red.deploy(flowsWith());
     await connected();
     await suite.ask('results', messageOf(1));
@@ -120,30 +147,67 @@ describe('the mqtt node', () => {
 
     await suite.red.deploy(flowsWith({ commands: true }));
     await suite.red.inbox('commands').find();
-    for (const [topic, text] of [['tare', 'false 8'], ['tare', 'now'], ['recipe', '{"name":"lid","low":4}'], ['9/part', '007']]) await client.publish(topic, text);
+    for (const [topic, text] of [
+      ['tare', 'false 8'],
+      ['tare', 'now'],
+      ['recipe', '{"name":"lid","low":4}'],
+      ['9/part', '007'],
+    ])
+      await client.publish(topic, text);
     await suite.red.inbox('commands').until((all) => all.length === 4);
-    assert.deepEqual(suite.red.inbox('commands').all.map(({ tare, recipe, part, topic, payload }) => [tare ?? recipe ?? part, topic, payload]), [
-      ['cap', undefined, undefined], [false, 'singletact/8', undefined], [{ name: 'lid', low: 4 }, undefined, undefined], ['007', 'singletact/9', undefined],
-    ]);
+    assert.deepEqual(
+      suite.red
+        .inbox('commands')
+        .all.map(({ tare, recipe, part, topic, payload }) => [tare ?? recipe ?? part, topic, payload]),
+      [
+        ['cap', undefined, undefined],
+        [false, 'singletact/8', undefined],
+        [{ name: 'lid', low: 4 }, undefined, undefined],
+        ['007', 'singletact/9', undefined],
+      ],
+    );
     assert.match((await suite.error('INVALID_INPUT')).message, /must be true or false/);
   });
 
   it('raises an alarm on MQTT when the limits make no sense, and takes a Status node in place of health', async () => {
-    const chain = [inNode({ mode: 'batch', to: 'monitor' }), { id: 'monitor', type: 'singletact-monitor', mode: 'cycle', trigger: 1, low: 8, high: 7, to: 'mqtt' }, mqtt()];
-    await suite.red.deploy([station, ...flow({ transport: 'simulator' }, ...chain, { id: 'health', type: 'singletact-health', to: 'mqtt' })]);
+    const chain = [
+      inNode({ mode: 'batch', to: 'monitor' }),
+      { id: 'monitor', type: 'singletact-monitor', mode: 'cycle', trigger: 1, low: 8, high: 7, to: 'mqtt' },
+      mqtt(),
+    ];
+    await suite.red.deploy([
+      station,
+      ...flow({ transport: 'simulator' }, ...chain, { id: 'health', type: 'singletact-health', to: 'mqtt' }),
+    ]);
     const { payload } = await client.inbox.find(on('health', ({ code }) => code === 'INVALID_CONFIG'));
-    assert.deepEqual([payload.state, payload.ready, payload.problems.find(({ code }) => code === 'INVALID_CONFIG').node, payload.judging], ['error', false, 'monitor', undefined]);
+    assert.deepEqual(
+      [
+        payload.state,
+        payload.ready,
+        payload.problems.find(({ code }) => code === 'INVALID_CONFIG').node,
+        payload.judging,
+      ],
+      ['error', false, 'monitor', undefined],
+    );
 
-    await suite.red.deploy([station, ...flow({ transport: 'simulator' }, inNode({ mode: 'batch' }), mqtt(), { id: 'all', type: 'status', to: 'mqtt' })]);
-    const status = await client.inbox.find(on('health', ({ state, ready }) => state === 'streaming' && ready === undefined));
+    await suite.red.deploy([
+      station,
+      ...flow({ transport: 'simulator' }, inNode({ mode: 'batch' }), mqtt(), { id: 'all', type: 'status', to: 'mqtt' }),
+    ]);
+    const status = await client.inbox.find(
+      on('health', ({ state, ready }) => state === 'streaming' && ready === undefined),
+    );
     assert.deepEqual([status.payload.simulated, status.payload.sensors[0].address, suite.codes], [true, 4, []]);
   });
 
   it("keeps a station's name in one topic level, and refuses a second node for it, and what it cannot publish", async () => {
     Object.assign(station, { name: 'a/+#' });
-    await suite.red.deploy(flowsWith({ root: 'singletact/station1' }, mqtt({ id: 'second', root: 'singletact/station1/' })));
+    await suite.red.deploy(
+      flowsWith({ root: 'singletact/station1' }, mqtt({ id: 'second', root: 'singletact/station1/' })),
+    );
     await client.inbox.find(on('a%2F%2B%23/state'));
     assert.match((await suite.error('INVALID_CONFIG')).message, /already publishes/);
-    for (const msg of [{ payload: 6, frame: {} }, { payload: [1, 2] }, { payload: 'text' }]) await assert.rejects(suite.ask('mqtt', msg), { code: 'INVALID_INPUT' });
+    for (const msg of [{ payload: 6, frame: {} }, { payload: [1, 2] }, { payload: 'text' }])
+      await assert.rejects(suite.ask('mqtt', msg), { code: 'INVALID_INPUT' });
   });
 });

@@ -28,14 +28,19 @@ describe('the record node', () => {
   const HEALTH = { id: 'health', type: 'singletact-health', to: 'healths' };
   const batches = () => inNode({ mode: 'batch', interval: 100, to: ['record', 'out'] });
   const sentCounts = () => suite.red.inbox('out').all.flatMap(({ payload }) => payload.map(({ counts }) => counts));
-  const fileThatIs = async (event, nth = 0) => (await suite.red.inbox('files').until((all) => all.filter(({ payload }) => payload === event)[nth])).filename;
-  const failing = ({ payload }) => payload.problems.some(({ node, code }) => node === 'record' && code === 'STORAGE_FAILED');
+  const fileThatIs = async (event, nth = 0) =>
+    (await suite.red.inbox('files').until((all) => all.filter(({ payload }) => payload === event)[nth])).filename;
+  const failing = ({ payload }) =>
+    payload.problems.some(({ node, code }) => node === 'record' && code === 'STORAGE_FAILED');
 
   /** Stops the frames, then the record node alone, which writes all that it has. */
   async function finish(flows) {
     await suite.red.send('in', { enabled: false });
     await suite.status('in', ({ state }) => state === 'paused');
-    await suite.red.deploy(flows.map((node) => (node.id === 'record' ? { ...node, name: 'finished' } : node)), 'nodes');
+    await suite.red.deploy(
+      flows.map((node) => (node.id === 'record' ? { ...node, name: 'finished' } : node)),
+      'nodes',
+    );
   }
 
   it('writes every frame under the user directory, with no settings', async () => {
@@ -47,17 +52,31 @@ describe('the record node', () => {
     await finish(flows);
     await fileThatIs('finished');
     const files = recordingsIn(path.join(suite.red.userDir, 'singletact/recordings'));
-    assert.deepEqual([files[0].name, files.flatMap(({ warnings }) => warnings), files.flatMap(({ values }) => values)], ['Sensor 4', [], sentCounts()]);
+    assert.deepEqual(
+      [files[0].name, files.flatMap(({ warnings }) => warnings), files.flatMap(({ values }) => values)],
+      ['Sensor 4', [], sentCounts()],
+    );
   });
 
   it('writes the newtons of a convert node, frame by frame', async () => {
-    const flows = flow(SIMULATOR, inNode({ to: 'convert' }), { id: 'convert', type: 'singletact-convert', fsr: 4.5, decimals: 2, to: ['record', 'out'] }, record());
+    const flows = flow(
+      SIMULATOR,
+      inNode({ to: 'convert' }),
+      { id: 'convert', type: 'singletact-convert', fsr: 4.5, decimals: 2, to: ['record', 'out'] },
+      record(),
+    );
     await suite.red.deploy(flows);
     await suite.red.inbox('out').find(({ payload }) => payload > 1);
     await finish(flows);
     const files = recordingsIn(folder);
-    assert.deepEqual(files.flatMap(({ warnings }) => warnings), []);
-    assert.deepEqual(files.flatMap(({ values }) => values.map((value) => Number(value.toFixed(6)))), suite.red.inbox('out').all.map(({ payload }) => payload));
+    assert.deepEqual(
+      files.flatMap(({ warnings }) => warnings),
+      [],
+    );
+    assert.deepEqual(
+      files.flatMap(({ values }) => values.map((value) => Number(value.toFixed(6)))),
+      suite.red.inbox('out').all.map(({ payload }) => payload),
+    );
   });
 
   it('gives one error for a full disk, shows it in health, resumes, and marks the gap', async () => {
@@ -80,9 +99,15 @@ describe('the record node', () => {
 
     const files = recordingsIn(folder);
     const written = files.flatMap(({ values }) => values).length;
-    const lost = files.flatMap(({ marks }) => marks).filter((mark) => mark.endsWith('could not be written')).reduce((sum, mark) => sum + parseInt(mark.slice(2)), 0);
+    const lost = files
+      .flatMap(({ marks }) => marks)
+      .filter((mark) => mark.endsWith('could not be written'))
+      .reduce((sum, mark) => sum + parseInt(mark.slice(2)), 0);
     assert.ok(lost > 0);
-    assert.deepEqual([suite.codes, files.flatMap(({ warnings }) => warnings), written + lost], [['STORAGE_FAILED'], [], sentCounts().length]);
+    assert.deepEqual(
+      [suite.codes, files.flatMap(({ warnings }) => warnings), written + lost],
+      [['STORAGE_FAILED'], [], sentCounts().length],
+    );
   });
 
   it('starts a whole new recording when its file is moved, emptied, or removed with its folder', async () => {
@@ -116,15 +141,20 @@ describe('the record node', () => {
     await suite.red.deploy(flows);
     await suite.red.run(({ RED }) => {
       const node = RED.nodes.getNode('record');
-      [true, false, 'true', ' False\n', Buffer.from('TRUE'), Buffer.from('false'), 'maybe', true].forEach((enabled, i) => {
-        node.receive({ enabled, payload: Date.now(), topic: 'a button' });
-        node.receive({ payload: i });
-      });
+      [true, false, 'true', ' False\n', Buffer.from('TRUE'), Buffer.from('false'), 'maybe', true].forEach(
+        (enabled, i) => {
+          node.receive({ enabled, payload: Date.now(), topic: 'a button' });
+          node.receive({ payload: i });
+        },
+      );
     });
     assert.match((await suite.error('INVALID_INPUT')).message, /msg.enabled is "maybe"/);
     await suite.status('record', ({ state }) => state === 'paused');
     await suite.red.deploy(flow(undefined, record({ name: 'finished' })), 'nodes');
-    assert.deepEqual(recordingsIn(folder).map(({ values, marks }) => [values, marks]), [[[0, 2, 4, 7], Array(3).fill('# paused')]]);
+    assert.deepEqual(
+      recordingsIn(folder).map(({ values, marks }) => [values, marks]),
+      [[[0, 2, 4, 7], Array(3).fill('# paused')]],
+    );
   });
 
   it('takes no misspelt pause for a reading', async () => {
@@ -136,11 +166,18 @@ describe('the record node', () => {
 
   it('loses no frame to a full deploy or to one of modified flows', async () => {
     await suite.red.deploy(flow(undefined, record()));
-    for (const [payload, type] of [[1, 'full'], [2, 'flows'], [3, 'nodes']]) {
+    for (const [payload, type] of [
+      [1, 'full'],
+      [2, 'flows'],
+      [3, 'nodes'],
+    ]) {
       await suite.red.send('record', { payload });
       await suite.red.post(flow(undefined, record({ name: type })), type);
     }
-    assert.deepEqual(recordingsIn(folder).flatMap(({ values }) => values), [1, 2, 3]);
+    assert.deepEqual(
+      recordingsIn(folder).flatMap(({ values }) => values),
+      [1, 2, 3],
+    );
   });
 
   it('refuses settings that make no sense, and writes nothing', async () => {

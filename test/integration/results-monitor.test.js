@@ -7,10 +7,20 @@ const { FAULTS, Presser } = require('../support/presses');
 const { newStation } = require('../support/results');
 const { useNodeRed } = require('../support/suite');
 
-const RECIPE = { name: "Ø 12 'cap'", low: 4, high: 8, minDuration: 100, maxDuration: 5000, zeroTolerance: 0.3, windows: [{ from: 250, to: 350, low: 2 }] };
+const RECIPE = {
+  name: "Ø 12 'cap'",
+  low: 4,
+  high: 8,
+  minDuration: 100,
+  maxDuration: 5000,
+  zeroTolerance: 0.3,
+  windows: [{ from: 250, to: 350, low: 2 }],
+};
 
 function cellsOf(line) {
-  return [...line.matchAll(/(?:^|,)(?:"((?:[^"]|"")*)"|([^,]*))/g)].map(([, quoted, plain]) => quoted?.replaceAll('""', '"') ?? plain);
+  return [...line.matchAll(/(?:^|,)(?:"((?:[^"]|"")*)"|([^,]*))/g)].map(
+    ([, quoted, plain]) => quoted?.replaceAll('""', '"') ?? plain,
+  );
 }
 
 describe("a real monitor's results", () => {
@@ -22,13 +32,25 @@ describe("a real monitor's results", () => {
     const port = await freePort();
     broker = await startBroker(port);
     client = await subscribe(port);
-    flows = [newStation().station, ...flow(
-      undefined,
-      { id: 'monitor', type: 'singletact-monitor', mode: 'cycle', trigger: 1, timeout: 0, curve: true, recipes: [RECIPE], to: ['results', 'judged'] },
-      { id: 'results', type: 'singletact-results', station: 'station', to: 'mqtt' },
-      { id: 'finder', type: 'singletact-results', station: 'station', to: 'answers' },
-      { id: 'mqtt', type: 'singletact-mqtt', station: 'station', url: `mqtt://127.0.0.1:${port}` },
-    )];
+    flows = [
+      newStation().station,
+      ...flow(
+        undefined,
+        {
+          id: 'monitor',
+          type: 'singletact-monitor',
+          mode: 'cycle',
+          trigger: 1,
+          timeout: 0,
+          curve: true,
+          recipes: [RECIPE],
+          to: ['results', 'judged'],
+        },
+        { id: 'results', type: 'singletact-results', station: 'station', to: 'mqtt' },
+        { id: 'finder', type: 'singletact-results', station: 'station', to: 'answers' },
+        { id: 'mqtt', type: 'singletact-mqtt', station: 'station', url: `mqtt://127.0.0.1:${port}` },
+      ),
+    ];
   });
 
   after(async () => {
@@ -49,22 +71,55 @@ describe("a real monitor's results", () => {
     // After a deploy the monitor has had no reading, so it does not know the address.
     await suite.red.post(flows, 'full');
     for (const part of ['007', '008']) await command({ part });
-    const judged = await suite.red.inbox('judged').until((all) => all.length === 5 && all.map(({ payload }) => payload));
-    assert.deepEqual(judged.slice(3).map(({ reason, part, envelope }) => [reason, part, envelope?.length > 50]), [['outside envelope', 'A,"1"', true], ['no press', '007', false]]);
+    const judged = await suite.red
+      .inbox('judged')
+      .until((all) => all.length === 5 && all.map(({ payload }) => payload));
+    assert.deepEqual(
+      judged.slice(3).map(({ reason, part, envelope }) => [reason, part, envelope?.length > 50]),
+      [
+        ['outside envelope', 'A,"1"', true],
+        ['no press', '007', false],
+      ],
+    );
 
     for (const [i, result] of judged.entries()) {
       const numbers = { id: i + 1, total: i + 1 };
-      const { payload } = await client.inbox.find((message) => message.topic === '8/cycle' && message.payload.id === numbers.id);
-      const summary = Object.fromEntries(Object.entries(result).filter(([field]) => field !== 'curve' && field !== 'envelope'));
+      const { payload } = await client.inbox.find(
+        (message) => message.topic === '8/cycle' && message.payload.id === numbers.id,
+      );
+      const summary = Object.fromEntries(
+        Object.entries(result).filter(([field]) => field !== 'curve' && field !== 'envelope'),
+      );
       assert.deepEqual(payload, { ...summary, ...numbers, address: 8 });
       assert.deepEqual(await ask('get', numbers.id), { ...result, ...numbers, topic: 'left' });
     }
 
     const [header, ...lines] = (await ask('export', { recipe: RECIPE.name })).trim().split('\r\n').map(cellsOf);
-    const [notched, unpressed] = lines.slice(3).map((cells) => Object.fromEntries(header.map((name, i) => [name, cells[i]])));
-    const { limits: { windows, ...limits }, violation, peak, rest, part, recipe } = judged[3];
-    const expected = { ...limits, windows: JSON.stringify(windows), violationTime: violation.time, violationValue: violation.value, peak, rest, part, recipe };
+    const [notched, unpressed] = lines
+      .slice(3)
+      .map((cells) => Object.fromEntries(header.map((name, i) => [name, cells[i]])));
+    const {
+      limits: { windows, ...limits },
+      violation,
+      peak,
+      rest,
+      part,
+      recipe,
+    } = judged[3];
+    const expected = {
+      ...limits,
+      windows: JSON.stringify(windows),
+      violationTime: violation.time,
+      violationValue: violation.value,
+      peak,
+      rest,
+      part,
+      recipe,
+    };
     for (const [name, value] of Object.entries(expected)) assert.equal(notched[name], String(value), name);
-    assert.deepEqual([unpressed.reason, unpressed.peak, unpressed.rest, unpressed.part, suite.codes], ['no press', '', '', '007', []]);
+    assert.deepEqual(
+      [unpressed.reason, unpressed.peak, unpressed.rest, unpressed.part, suite.codes],
+      ['no press', '', '', '007', []],
+    );
   });
 });

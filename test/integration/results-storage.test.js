@@ -21,15 +21,23 @@ describe('a station whose storage fails', () => {
 
   for (const [kind, cause, spoil] of [
     ['is no database', 'is damaged. Move it away', () => fs.writeFileSync(file, 'not a database '.repeat(1000))],
-    ['has damaged pages', 'is damaged. Move it away', async () => {
-      await createDatabase();
-      fs.writeFileSync(file, fs.readFileSync(file).fill(0x55, 8192));
-    }],
-    ['is from a later version', 'has format 2, and this version of the package knows format 1. Upgrade', async () => {
-      await createDatabase();
-      sql(file, 'PRAGMA user_version = 2');
-      sql(file, 'PRAGMA wal_checkpoint(TRUNCATE)');
-    }],
+    [
+      'has damaged pages',
+      'is damaged. Move it away',
+      async () => {
+        await createDatabase();
+        fs.writeFileSync(file, fs.readFileSync(file).fill(0x55, 8192));
+      },
+    ],
+    [
+      'is from a later version',
+      'has format 2, and this version of the package knows format 1. Upgrade',
+      async () => {
+        await createDatabase();
+        sql(file, 'PRAGMA user_version = 2');
+        sql(file, 'PRAGMA wal_checkpoint(TRUNCATE)');
+      },
+    ],
     ["is another program's", 'belongs to another program', () => sql(file, 'CREATE TABLE stock (item)')],
   ]) {
     it(`leaves a file as it is that ${kind}`, async () => {
@@ -37,7 +45,8 @@ describe('a station whose storage fails', () => {
       const bytes = fs.readFileSync(file);
       await suite.red.deploy(storageFlow(station));
       await assertFailsThenMends(suite, cause, () => {
-        for (const name of fs.readdirSync(station.folder)) fs.renameSync(path.join(station.folder, name), path.join(station.folder, `old-${name}`));
+        for (const name of fs.readdirSync(station.folder))
+          fs.renameSync(path.join(station.folder, name), path.join(station.folder, `old-${name}`));
       });
       assert.ok(bytes.equals(fs.readFileSync(path.join(station.folder, 'old-station1.sqlite'))));
     });
@@ -58,7 +67,9 @@ describe('a station whose storage fails', () => {
   it('keeps what waits through the deploy that gives it another folder', async () => {
     fs.writeFileSync(file, '');
     await suite.red.deploy(storageFlow({ ...station, folder: path.join(file, 'below a file') }));
-    await assertFailsThenMends(suite, 'cannot be opened for writing', () => suite.red.post(storageFlow(newStation().station), 'nodes'));
+    await assertFailsThenMends(suite, 'cannot be opened for writing', () =>
+      suite.red.post(storageFlow(newStation().station), 'nodes'),
+    );
   });
 
   it('does not write on into a file that was deleted', async () => {
@@ -72,7 +83,10 @@ describe('a station whose storage fails', () => {
   });
 
   it("loses nothing when the database's process is killed with a result in hand", async () => {
-    await suite.red.deploy([station, ...flow(undefined, { id: 'results', type: 'singletact-results', station: 'station', to: 'answers' })]);
+    await suite.red.deploy([
+      station,
+      ...flow(undefined, { id: 'results', type: 'singletact-results', station: 'station', to: 'answers' }),
+    ]);
     await suite.ask('results', messageOf(1));
     const [pid] = suite.red.workers;
     process.kill(pid, 'SIGSTOP');
@@ -84,6 +98,9 @@ describe('a station whose storage fails', () => {
     await suite.red.inbox('statuses').until((all) => all.at(-1).status.state === 'ready');
     await suite.ask('results', messageOf(3));
     await suite.red.deploy([]);
-    assert.deepEqual(sql(file, 'SELECT total, start FROM results'), [1, 2, 3].map((n) => ({ total: n, start: resultOf(n).start })));
+    assert.deepEqual(
+      sql(file, 'SELECT total, start FROM results'),
+      [1, 2, 3].map((n) => ({ total: n, start: resultOf(n).start })),
+    );
   });
 });

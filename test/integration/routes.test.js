@@ -4,11 +4,19 @@ const { flow } = require('../support/node-red');
 const { inNode, useNodeRed } = require('../support/suite');
 
 const READS = ['ports', 'i2c-buses', 'buses', 'buses/bus/frames?addresses=8', 'buses/bus/boards/8'];
-const WRITES = [['buses/bus/scan', {}], ['buses/bus/boards/8/tare', {}], ['buses/bus/boards/8', { changes: { scaling: 200 } }]];
+const WRITES = [
+  ['buses/bus/scan', {}],
+  ['buses/bus/boards/8/tare', {}],
+  ['buses/bus/boards/8', { changes: { scaling: 200 } }],
+];
 const USERS = { admin: '*', reader: 'read', fitter: ['singletact.read', 'singletact.write'], other: ['flows.read'] };
 
-describe('the editor\'s routes, under adminAuth and another httpAdminRoot', () => {
-  const users = Object.entries(USERS).map(([username, permissions]) => ({ username, permissions, password: bcrypt.hashSync(username, 4) }));
+describe("the editor's routes, under adminAuth and another httpAdminRoot", () => {
+  const users = Object.entries(USERS).map(([username, permissions]) => ({
+    username,
+    permissions,
+    password: bcrypt.hashSync(username, 4),
+  }));
   const suite = useNodeRed({ settings: { httpAdminRoot: '/plant/admin', adminAuth: { type: 'credentials', users } } });
   const headers = { stranger: { authorization: '' } };
   const call = (user, route, body) => suite.red.request(`singletact/${route}`, { body, headers: headers[user] });
@@ -30,7 +38,12 @@ describe('the editor\'s routes, under adminAuth and another httpAdminRoot', () =
     await suite.red.inbox('out').find();
   });
 
-  for (const [user, read, write] of [['stranger', 401, 401], ['other', 401, 401], ['reader', 200, 401], ['fitter', 200, 200]]) {
+  for (const [user, read, write] of [
+    ['stranger', 401, 401],
+    ['other', 401, 401],
+    ['reader', 200, 401],
+    ['fitter', 200, 200],
+  ]) {
     it(`answer a user who is ${user} with ${read} to read and ${write} to write`, async () => {
       for (const route of READS) assert.equal((await call(user, route)).status, read, route);
       for (const [route, body] of WRITES) assert.equal((await call(user, route, body)).status, write, route);
@@ -38,7 +51,7 @@ describe('the editor\'s routes, under adminAuth and another httpAdminRoot', () =
     });
   }
 
-  it('write under the config node\'s guards, and only for JSON', async () => {
+  it("write under the config node's guards, and only for JSON", async () => {
     const codeOf = async (...args) => (await (await call('admin', ...args)).json()).code;
     assert.equal(await codeOf('buses/bus/boards/8', { changes: { address: 9 } }), 'ADDRESS_IN_USE');
     assert.equal(await codeOf('buses/bus/boards/9/tare', {}), 'SENSOR_LOADED');
@@ -47,7 +60,11 @@ describe('the editor\'s routes, under adminAuth and another httpAdminRoot', () =
     assert.equal(await codeOf('buses/bus/boards/8/tare', { address: 9 }), 'INVALID_INPUT');
     assert.equal(await codeOf('buses/bus/scan', { from: 9 }), 'INVALID_INPUT');
     assert.equal((await call('admin', 'buses/none/scan', {})).status, 404);
-    const form = await fetch(`${suite.red.url}/singletact/buses/bus/boards/8/tare`, { method: 'POST', headers: headers.admin, body: new URLSearchParams({ a: 'b' }) });
+    const form = await fetch(`${suite.red.url}/singletact/buses/bus/boards/8/tare`, {
+      method: 'POST',
+      headers: headers.admin,
+      body: new URLSearchParams({ a: 'b' }),
+    });
     assert.equal(form.status, 400);
     assert.deepEqual(await rig.run(({ boards }) => boards.flatMap(({ writes }) => writes)), []);
   });

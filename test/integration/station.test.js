@@ -16,21 +16,32 @@ describe('npm start', () => {
     for (const cleanUp of cleanUps.splice(0).reverse()) await cleanUp();
   });
 
-  it('runs the station on the simulator and on loopback, and leaves the user\'s home alone', async () => {
+  it("runs the station on the simulator and on loopback, and leaves the user's home alone", async () => {
     const station = keep(await startStation());
     const client = keep(await subscribe(station.brokerPort));
     assert.match(station.dashboard, /^http:\/\/127\.0\.0\.1:/);
     assert.equal((await fetch(station.dashboard)).status, 200);
-    const { peak } = (await client.inbox.find(({ topic, payload }) => topic === '4/cycle' && payload.reason !== 'start not seen')).payload;
+    const { peak } = (
+      await client.inbox.find(({ topic, payload }) => topic === '4/cycle' && payload.reason !== 'start not seen')
+    ).payload;
     assert.ok(peak > 3 && peak < 7);
     assert.equal((await client.inbox.find(({ topic }) => topic === 'health')).payload.simulated, true);
     assert.deepEqual(fs.readdirSync(station.home), []);
   });
 
-  it('takes a sensor and a broker from its flags, and keeps them and the user\'s edits', async () => {
+  it("takes a sensor and a broker from its flags, and keeps them and the user's edits", async () => {
     const rig = keep(await startRig('i2c', [{ address: 8, raw: 511 }]));
     const { port } = keep(await startBroker(0));
-    const first = await startStation(['--i2c', '1', '--address', '8', '--fsr', '45', '--broker', `mqtt://127.0.0.1:${port}`]);
+    const first = await startStation([
+      '--i2c',
+      '1',
+      '--address',
+      '8',
+      '--fsr',
+      '45',
+      '--broker',
+      `mqtt://127.0.0.1:${port}`,
+    ]);
     await first.stop();
     const file = path.join(first.dir, 'flows.json');
     fs.writeFileSync(file, fs.readFileSync(file, 'utf8').replace('"Press station"', '"My press"'));
@@ -44,11 +55,17 @@ describe('npm start', () => {
   it('upgrades a folder of the release, with its tare and its password, and names the station', async () => {
     const dir = scratch();
     fs.cpSync(path.join(RELEASE, 'station'), dir, { recursive: true });
-    fs.writeFileSync(path.join(dir, 'flows_cred.json'), JSON.stringify({ 'station-broker': { user: 'line3', password: 'made up' } }));
+    fs.writeFileSync(
+      path.join(dir, 'flows_cred.json'),
+      JSON.stringify({ 'station-broker': { user: 'line3', password: 'made up' } }),
+    );
     keep(await startRig('i2c', [{ address: 8, raw: 355 + 256 }]));
     const station = keep(await startStation(['--upgrade', '--name', 'Press 3'], dir));
     assert.match(station.printed, /other edits are only in .*flows\.before-upgrade-1\.json/);
-    assert.deepEqual(await (await fetch(`${station.url}/credentials/singletact-mqtt/station-broker`)).json(), { user: 'line3', has_password: true });
+    assert.deepEqual(await (await fetch(`${station.url}/credentials/singletact-mqtt/station-broker`)).json(), {
+      user: 'line3',
+      has_password: true,
+    });
 
     const client = await mqtt.connectAsync({ host: '127.0.0.1', port: station.brokerPort });
     cleanUps.push(() => client.endAsync(true));

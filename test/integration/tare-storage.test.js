@@ -57,10 +57,19 @@ describe('a software tare, on Node-RED as it is installed', () => {
 
   it('is kept for each instance of a subflow, and goes with that instance', async () => {
     const subflow = [
-      { id: 'sub', type: 'subflow', name: 'Scale', in: [{ wires: [{ id: 'inner' }] }], out: [{ wires: [{ id: 'inner', port: 0 }] }] },
+      {
+        id: 'sub',
+        type: 'subflow',
+        name: 'Scale',
+        in: [{ wires: [{ id: 'inner' }] }],
+        out: [{ wires: [{ id: 'inner', port: 0 }] }],
+      },
       { id: 'inner', type: 'singletact-convert', z: 'sub', x: 1, y: 1, fsr: 512, wires: [[]] },
     ];
-    const instances = (...ids) => [...subflow, ...flow(undefined, ...ids.map((id) => ({ id, type: 'subflow:sub', to: 'out' })))];
+    const instances = (...ids) => [
+      ...subflow,
+      ...flow(undefined, ...ids.map((id) => ({ id, type: 'subflow:sub', to: 'out' }))),
+    ];
     await red.deploy(instances('one', 'two'));
     await tare(10, 'one');
     await tare(20, 'two');
@@ -85,7 +94,11 @@ describe('a software tare, on Node-RED as it is installed', () => {
   it('works with one error when its folder cannot be written, and is saved once it can', async () => {
     fs.mkdirSync(path.dirname(folder), { recursive: true });
     fs.writeFileSync(folder, 'in the way');
-    await red.deploy([...flows(), { id: 'health', type: 'singletact-health', z: 'tab', wires: [['told']] }, { id: 'told', type: 'probe', z: 'tab' }]);
+    await red.deploy([
+      ...flows(),
+      { id: 'health', type: 'singletact-health', z: 'tab', wires: [['told']] },
+      { id: 'told', type: 'probe', z: 'tab' },
+    ]);
     await tare(50);
     await tare(100);
     assert.equal(await convert(100), 0);
@@ -104,7 +117,9 @@ describe('a software tare, on Node-RED as it is installed', () => {
     fs.writeFileSync(file, '{"version":1,"own');
     await red.deploy(flows());
     await red.send('convert', { topic: 'a', payload: 100 });
-    await red.inbox('errors').find(({ error }) => error.code === 'STORAGE_FAILED' && /damaged.*tare again/.test(error.message));
+    await red
+      .inbox('errors')
+      .find(({ error }) => error.code === 'STORAGE_FAILED' && /damaged.*tare again/.test(error.message));
     assert.deepEqual(red.inbox('out').all, []);
     await tare(100);
     assert.equal(await convert(100), 0);

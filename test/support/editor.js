@@ -15,7 +15,8 @@ class Editor {
   }
 
   async shoot(what) {
-    if (process.env.SCREENSHOTS) await this.page.screenshot({ path: path.join(process.env.SCREENSHOTS, `${this.name} ${what}.png`) });
+    if (process.env.SCREENSHOTS)
+      await this.page.screenshot({ path: path.join(process.env.SCREENSHOTS, `${this.name} ${what}.png`) });
   }
 
   async drag(from, to) {
@@ -34,13 +35,19 @@ class Editor {
 
   /** Drags a node from the palette, and resolves with it on the canvas. */
   async add(type, x, y) {
-    await this.drag(await this.centreOf(this.page.locator(`.red-ui-palette-node[data-palette-type="${type}"]`)), [x, y]);
+    await this.drag(await this.centreOf(this.page.locator(`.red-ui-palette-node[data-palette-type="${type}"]`)), [
+      x,
+      y,
+    ]);
     const id = await this.page.waitForFunction((type) => RED.nodes.filterNodes({ type }).at(-1)?.id, type);
     return this.node(await id.jsonValue());
   }
 
   async wire(from, to) {
-    await this.drag(await this.centreOf(from.locator('.red-ui-flow-port-output .red-ui-flow-port')), await this.centreOf(to.locator('.red-ui-flow-port-input .red-ui-flow-port')));
+    await this.drag(
+      await this.centreOf(from.locator('.red-ui-flow-port-output .red-ui-flow-port')),
+      await this.centreOf(to.locator('.red-ui-flow-port-input .red-ui-flow-port')),
+    );
   }
 
   /** Forms slide in and out. It waits until the form of this type stands alone and still, or without a type until none is left. */
@@ -48,7 +55,12 @@ class Editor {
     return this.page.waitForFunction((type) => {
       const [tray, another] = document.querySelectorAll('#red-ui-editor-stack .red-ui-tray');
       if (!type) return !tray;
-      return !another && tray?.querySelector(`[data-type="${type}"][data-node]`) && tray.style.right === '0px' && tray.getAnimations().length === 0;
+      return (
+        !another &&
+        tray?.querySelector(`[data-type="${type}"][data-node]`) &&
+        tray.style.right === '0px' &&
+        tray.getAnimations().length === 0
+      );
     }, type);
   }
 
@@ -79,7 +91,10 @@ class Editor {
 
   /** Answers the sidebar's question, and waits until that has gone. */
   async answer(name) {
-    const button = await this.page.locator('.red-ui-notification:has(.singletact-question)').getByRole('button', { name, exact: true }).elementHandle();
+    const button = await this.page
+      .locator('.red-ui-notification:has(.singletact-question)')
+      .getByRole('button', { name, exact: true })
+      .elementHandle();
     await button.click();
     await this.page.waitForFunction((button) => !button.isConnected, button);
   }

@@ -8,7 +8,14 @@ const RELEASE = path.join(root, 'test/fixtures/0.1.0');
 const EXAMPLES = fs.readdirSync(TODAY);
 
 function load(folder, title, changes) {
-  const nodes = JSON.parse(fs.readFileSync(path.join(folder, fs.readdirSync(folder).find((file) => file.includes(title)))));
+  const nodes = JSON.parse(
+    fs.readFileSync(
+      path.join(
+        folder,
+        fs.readdirSync(folder).find((file) => file.includes(title)),
+      ),
+    ),
+  );
   return nodes.map((node) => ({ ...node, ...(node.type === 'debug' && { type: 'probe' }), ...changes[node.id] }));
 }
 
@@ -18,14 +25,30 @@ const example = (title, changes = {}) => load(TODAY, title, changes);
 /** The same, as release 0.1.0 had it. Its broker's usual port may be that of a real one, so a test must name its own. */
 function releasedExample(title, changes = {}) {
   const nodes = load(path.join(RELEASE, 'examples'), title, changes);
-  for (const { id, type } of nodes) assert.ok(type !== 'mqtt-broker' || changes[id]?.port, `Give ${id} the port of a broker that the test has started.`);
+  for (const { id, type } of nodes)
+    assert.ok(
+      type !== 'mqtt-broker' || changes[id]?.port,
+      `Give ${id} the port of a broker that the test has started.`,
+    );
   return nodes;
 }
 
 /** Adds a probe to what a node's first output feeds. Its inbox is `<id>-tap`. */
 function tap(flows, ...ids) {
-  const tapped = flows.map((node) => (ids.includes(node.id) ? { ...node, wires: [[...node.wires[0], `${node.id}-tap`], ...node.wires.slice(1)] } : node));
-  return [...tapped, ...ids.map((id) => ({ id: `${id}-tap`, type: 'probe', z: flows.find((node) => node.id === id).z, x: 0, y: 0, wires: [] }))];
+  const tapped = flows.map((node) =>
+    ids.includes(node.id) ? { ...node, wires: [[...node.wires[0], `${node.id}-tap`], ...node.wires.slice(1)] } : node,
+  );
+  return [
+    ...tapped,
+    ...ids.map((id) => ({
+      id: `${id}-tap`,
+      type: 'probe',
+      z: flows.find((node) => node.id === id).z,
+      x: 0,
+      y: 0,
+      wires: [],
+    })),
+  ];
 }
 
 module.exports = { EXAMPLES, RELEASE, example, releasedExample, tap };

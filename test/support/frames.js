@@ -5,7 +5,11 @@ function assertAccounted(frames) {
   assert.ok(frames.length > 1, 'too few frames to tell');
   return frames.slice(1).reduce((made, frame, i) => {
     assert.equal(frame.restart, undefined);
-    assert.equal(frame.index, (frames[i].index + frame.missed + 1) % 65_536, `after ${JSON.stringify(frames[i])} came ${JSON.stringify(frame)}`);
+    assert.equal(
+      frame.index,
+      (frames[i].index + frame.missed + 1) % 65_536,
+      `after ${JSON.stringify(frames[i])} came ${JSON.stringify(frame)}`,
+    );
     assert.ok(frame.missed >= 0 && frame.timestamp > frames[i].timestamp);
     return made + frame.missed + 1;
   }, 1);

@@ -29,7 +29,11 @@ class Inbox extends EventEmitter {
       };
       const timer = setTimeout(() => {
         this.off('item', look);
-        reject(new Error(`Never came: ${check}\nLatest of ${this.all.length}: ${JSON.stringify(this.all.at(-1))}\n${this.describe()}`));
+        reject(
+          new Error(
+            `Never came: ${check}\nLatest of ${this.all.length}: ${JSON.stringify(this.all.at(-1))}\n${this.describe()}`,
+          ),
+        );
       }, GIVE_UP_MS);
       this.on('item', look);
       look();

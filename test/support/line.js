@@ -22,7 +22,16 @@ class Board {
 
   frame(newtons) {
     const raw = Math.min(1022, Math.max(0, Math.round(newtons * COUNTS_PER_NEWTON - this.zero) + 255));
-    const frame = { address: this.address, index: this.index, timestamp: this.time, raw, counts: raw - 255, range: rangeOf(raw), missed: this.missed, ...this.flags };
+    const frame = {
+      address: this.address,
+      index: this.index,
+      timestamp: this.time,
+      raw,
+      counts: raw - 255,
+      range: rangeOf(raw),
+      missed: this.missed,
+      ...this.flags,
+    };
     this.skip();
     this.flags = {};
     this.missed = 0;
@@ -43,11 +52,16 @@ class Board {
   /** `force` is newtons, or gives them from the share of `ms` that has passed and the frame's number. */
   frames(ms, force) {
     const count = Math.round(ms / this.period);
-    return Array.from({ length: count }, (_, i) => this.frame(typeof force === 'function' ? force(i / count, i) : force));
+    return Array.from({ length: count }, (_, i) =>
+      this.frame(typeof force === 'function' ? force(i / count, i) : force),
+    );
   }
 }
 
-const halfSine = (peak, base = 0) => (share) => base + peak * Math.sin(Math.PI * share);
+const halfSine =
+  (peak, base = 0) =>
+  (share) =>
+    base + peak * Math.sin(Math.PI * share);
 
 /** The logic of in, convert and monitor in a row, without Node-RED and without timers. */
 class Line {
@@ -68,7 +82,9 @@ class Line {
     this.collector = {
       frame: { add: (frame) => pass({ payload: frame.counts, frame }), flush() {} },
       batch: batchCollector((payload) => pass({ payload })),
-      interval: reducingCollector(reduce, (payload, frame, frames) => pass({ payload, frame, span: { payload, frames } })),
+      interval: reducingCollector(reduce, (payload, frame, frames) =>
+        pass({ payload, frame, span: { payload, frames } }),
+      ),
     }[mode];
   }
 

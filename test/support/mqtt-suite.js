@@ -5,7 +5,10 @@ const { assertAccounted, missedIn } = require('./frames');
 const { subscribe } = require('./mqtt');
 const { NodeRed } = require('./node-red');
 
-const on = (wanted) => ({ topic }) => topic === wanted;
+const on =
+  (wanted) =>
+  ({ topic }) =>
+    topic === wanted;
 
 /** The MQTT example against whatever broker `startBroker(port)` gives. */
 function testMqttExample(startBroker) {
@@ -16,7 +19,13 @@ function testMqttExample(startBroker) {
     broker = await startBroker(port);
     client = await subscribe(port);
     red = await NodeRed.start();
-    await red.deploy(tap(example('MQTT', { 'forward-publish': { url: `mqtt://127.0.0.1:${port}` } }), 'forward-store', 'forward-health'));
+    await red.deploy(
+      tap(
+        example('MQTT', { 'forward-publish': { url: `mqtt://127.0.0.1:${port}` } }),
+        'forward-store',
+        'forward-health',
+      ),
+    );
   });
 
   afterEach(async () => {
@@ -28,9 +37,12 @@ function testMqttExample(startBroker) {
   it('delivers every frame of three sensors or its count, and every result, also across a restart of the broker', async () => {
     const { qos, payload } = await client.inbox.find(on('8/cycle'));
     assert.deepEqual([qos, payload.address, payload.total, payload.unit], [1, 8, 1, 'N']);
-    for (const address of [8, 9, 10]) assertAccounted(client.inbox.all.filter(on(`${address}/frames`)).flatMap((message) => message.payload.frames));
+    for (const address of [8, 9, 10])
+      assertAccounted(client.inbox.all.filter(on(`${address}/frames`)).flatMap((message) => message.payload.frames));
 
-    const down = red.inbox('forward-health-tap').next(({ payload }) => payload.problems.some(({ code }) => code.startsWith('LINK_')));
+    const down = red
+      .inbox('forward-health-tap')
+      .next(({ payload }) => payload.problems.some(({ code }) => code.startsWith('LINK_')));
     await broker.stop();
     await down;
     await client.close();
@@ -66,7 +78,9 @@ function testMqttExample(startBroker) {
     // After a press the sensor rests.
     await client.inbox.next(on('9/cycle'));
     await client.publish('tare', 'true 9');
-    const { topic, payload } = await client.inbox.find((message) => message.topic.endsWith('frames') && message.payload.frames.some(({ zeroed }) => zeroed));
+    const { topic, payload } = await client.inbox.find(
+      (message) => message.topic.endsWith('frames') && message.payload.frames.some(({ zeroed }) => zeroed),
+    );
     assert.equal(topic, '9/frames');
     assert.ok(Math.abs(payload.frames.find(({ zeroed }) => zeroed).value) < 0.1);
     await client.publish('tare', 'please');

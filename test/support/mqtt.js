@@ -9,13 +9,25 @@ const ROOT = 'singletact/station1';
 async function subscribe(port, options) {
   const inbox = new Inbox();
   const client = mqtt.connect({ host: '127.0.0.1', port, reconnectPeriod: 50, ...options });
-  client.on('error', () => undefined).on('message', (topic, bytes, { qos, retain }) => {
-    const text = String(bytes);
-    inbox.push({ topic: topic.slice(ROOT.length + 1), payload: text.startsWith('{') ? JSON.parse(text) : text, qos, retain, bytes: topic.length + bytes.length });
-  });
+  client
+    .on('error', () => undefined)
+    .on('message', (topic, bytes, { qos, retain }) => {
+      const text = String(bytes);
+      inbox.push({
+        topic: topic.slice(ROOT.length + 1),
+        payload: text.startsWith('{') ? JSON.parse(text) : text,
+        qos,
+        retain,
+        bytes: topic.length + bytes.length,
+      });
+    });
   await new Promise((resolve) => client.once('connect', resolve));
   await client.subscribeAsync(`${ROOT}/#`, { qos: 1 });
-  return { inbox, publish: (topic, text, options) => client.publishAsync(`${ROOT}/${topic}`, text, { qos: 1, ...options }), close: () => client.endAsync(true) };
+  return {
+    inbox,
+    publish: (topic, text, options) => client.publishAsync(`${ROOT}/${topic}`, text, { qos: 1, ...options }),
+    close: () => client.endAsync(true),
+  };
 }
 
 /** A stretch of network in front of a broker, which can be cut, or lose all that passes one way. */
@@ -25,7 +37,11 @@ async function startRelay(brokerPort) {
     const pair = { station, broker: net.connect(brokerPort, '127.0.0.1') };
     pairs.add(pair);
     station.pipe(pair.broker).pipe(station);
-    for (const socket of Object.values(pair)) socket.setNoDelay().on('error', () => undefined).on('close', () => cut(pair));
+    for (const socket of Object.values(pair))
+      socket
+        .setNoDelay()
+        .on('error', () => undefined)
+        .on('close', () => cut(pair));
   });
   function cut(pair) {
     pairs.delete(pair);

@@ -21,7 +21,8 @@ const PLATFORM = {
 function createUserDir(installed) {
   const userDir = scratch();
   if (installed) {
-    for (const entry of ['node_modules', 'package.json']) fs.symlinkSync(path.join(installed, entry), path.join(userDir, entry));
+    for (const entry of ['node_modules', 'package.json'])
+      fs.symlinkSync(path.join(installed, entry), path.join(userDir, entry));
   } else {
     fs.mkdirSync(path.join(userDir, 'node_modules'));
     fs.symlinkSync(root, path.join(userDir, 'node_modules', NAME));
@@ -35,21 +36,29 @@ class NodeRed {
   inboxes = new Map();
   starts = new Inbox(() => this.log);
 
-  static async start({ settings = {}, env = {}, platform = PLATFORM, userDir = createUserDir(platform.installed) } = {}) {
+  static async start({
+    settings = {},
+    env = {},
+    platform = PLATFORM,
+    userDir = createUserDir(platform.installed),
+  } = {}) {
     const red = new NodeRed();
     red.userDir = userDir;
-    fs.writeFileSync(path.join(userDir, 'settings.js'), `module.exports = ${JSON.stringify({
-      uiHost: '127.0.0.1',
-      flowFile: 'flows.json',
-      credentialSecret: false,
-      nodesDir: path.join(__dirname, 'probe'),
-      fileWorkingDirectory: userDir,
-      mqttReconnectTime: 500,
-      telemetry: { enabled: false, updateNotification: false },
-      externalModules: { palette: { allowInstall: false } },
-      ...settings,
-      editorTheme: { tours: false, palette: { catalogues: [] }, ...settings.editorTheme },
-    })};`);
+    fs.writeFileSync(
+      path.join(userDir, 'settings.js'),
+      `module.exports = ${JSON.stringify({
+        uiHost: '127.0.0.1',
+        flowFile: 'flows.json',
+        credentialSecret: false,
+        nodesDir: path.join(__dirname, 'probe'),
+        fileWorkingDirectory: userDir,
+        mqttReconnectTime: 500,
+        telemetry: { enabled: false, updateNotification: false },
+        externalModules: { palette: { allowInstall: false } },
+        ...settings,
+        editorTheme: { tours: false, palette: { catalogues: [] }, ...settings.editorTheme },
+      })};`,
+    );
     // Node-RED takes a port itself: one that was only seen to be free may be another test's by then.
     red.process = fork(path.join(platform.nodeRed, 'red.js'), ['--userDir', userDir, '--port', '0'], {
       execPath: platform.node,
@@ -83,7 +92,10 @@ class NodeRed {
 
   request(route, { body, headers } = {}) {
     const post = body && { method: 'POST', body: JSON.stringify(body) };
-    return fetch(`${this.url}/${route}`, { ...post, headers: { 'content-type': 'application/json', ...this.headers, ...headers } });
+    return fetch(`${this.url}/${route}`, {
+      ...post,
+      headers: { 'content-type': 'application/json', ...this.headers, ...headers },
+    });
   }
 
   /** Deploys as the editor does. Nothing that reached a probe before is kept, unless the deploy is partial. */
@@ -127,7 +139,11 @@ function flow(bus, ...nodes) {
     ...(bus ? [{ id: 'bus', type: 'singletact-bus', ...bus }] : []),
     ...[...all, ...probes.map((id) => ({ id, type: 'probe' }))].map(({ to = [], ...node }, i) => ({
       ...(/^singletact-(in|config)$/.test(node.type) && { bus: 'bus' }),
-      z: 'tab', x: 200, y: 40 + 60 * i, wires: [[to].flat()], ...node,
+      z: 'tab',
+      x: 200,
+      y: 40 + 60 * i,
+      wires: [[to].flat()],
+      ...node,
     })),
   ];
 }

@@ -2,7 +2,13 @@ const assert = require('node:assert/strict');
 const path = require('node:path');
 const { openPage } = require('./browser');
 
-const SIZES = { screen: [1920, 1080], laptop: [1366, 768], 'tablet wide': [1024, 768], tablet: [768, 1024], phone: [360, 740] };
+const SIZES = {
+  screen: [1920, 1080],
+  laptop: [1366, 768],
+  'tablet wide': [1024, 768],
+  tablet: [768, 1024],
+  phone: [360, 740],
+};
 
 /** In the page: the text that a box around it cuts off, or that lies on other text. Lists that scroll or end are left out. */
 function findBadLabels() {
@@ -15,24 +21,33 @@ function findBadLabels() {
     range.selectNode(walker.currentNode);
     const card = element.closest('.st-lamp, button, .st-card').getBoundingClientRect();
     // A glyph's box is higher than its ink.
-    for (const { left, right, top, bottom, height } of range.getClientRects()) labels.push({ text: data, card, left, right, top: top + height / 4, bottom: bottom - height / 4 });
+    for (const { left, right, top, bottom, height } of range.getClientRects())
+      labels.push({ text: data, card, left, right, top: top + height / 4, bottom: bottom - height / 4 });
   }
-  const isCut = ({ card, left, right, top, bottom }) => left < card.left || right > Math.min(card.right, innerWidth) || top < card.top || bottom > card.bottom;
-  const overlap = (a, b) => a !== b && a.left < b.right - 1 && b.left < a.right - 1 && a.top < b.bottom && b.top < a.bottom;
-  return labels.filter((label) => isCut(label) || labels.some((other) => overlap(label, other))).map(({ text }) => text);
+  const isCut = ({ card, left, right, top, bottom }) =>
+    left < card.left || right > Math.min(card.right, innerWidth) || top < card.top || bottom > card.bottom;
+  const overlap = (a, b) =>
+    a !== b && a.left < b.right - 1 && b.left < a.right - 1 && a.top < b.bottom && b.top < a.bottom;
+  return labels
+    .filter((label) => isCut(label) || labels.some((other) => overlap(label, other)))
+    .map(({ text }) => text);
 }
 
 /** Someone at a station, with its screen in Chromium and the sensors of a rig. With SCREENSHOTS set to a folder, pictures go there. */
 class Operator {
   static async open(url, rig) {
-    const operator = Object.assign(new Operator(), await openPage({ viewport: { width: 1920, height: 1080 } }), { rig });
+    const operator = Object.assign(new Operator(), await openPage({ viewport: { width: 1920, height: 1080 } }), {
+      rig,
+    });
     await operator.page.goto(url);
     return operator;
   }
 
   /** A browser logs each attempt to reach a server that has gone. */
   get errors() {
-    return this.problems.filter((text) => !/net::ERR_|WebSocket connection|SIO connect error|status of 40[04].*socket\.io/.test(text));
+    return this.problems.filter(
+      (text) => !/net::ERR_|WebSocket connection|SIO connect error|status of 40[04].*socket\.io/.test(text),
+    );
   }
 
   sees(selector, hasText) {
@@ -60,13 +75,20 @@ class Operator {
   /** One press of 0.8 s after a rest, which may have a notch. It resolves with the result, as `inbox` gets it from the broker. */
   async pressOnce(inbox, newtons, { board = 0, notch = 1 }) {
     const result = inbox.next(({ topic }) => topic.endsWith('/cycle'));
-    await this.rig.run(({ boards }, peak, board, notch) => {
-      let start;
-      boards[board].load = (seconds) => {
-        const phase = (seconds - (start ??= seconds + 0.5)) / 0.8;
-        return phase > 0 && phase < 1 ? peak * Math.sin(Math.PI * phase) * (phase > 0.6 && phase < 0.72 ? notch : 1) : 0;
-      };
-    }, newtons * 51.2, board, notch);
+    await this.rig.run(
+      ({ boards }, peak, board, notch) => {
+        let start;
+        boards[board].load = (seconds) => {
+          const phase = (seconds - (start ??= seconds + 0.5)) / 0.8;
+          return phase > 0 && phase < 1
+            ? peak * Math.sin(Math.PI * phase) * (phase > 0.6 && phase < 0.72 ? notch : 1)
+            : 0;
+        };
+      },
+      newtons * 51.2,
+      board,
+      notch,
+    );
     return (await result).payload;
   }
 
@@ -86,16 +108,24 @@ class Operator {
     for (const [size, [width, height]] of Object.entries(SIZES)) {
       await page.setViewportSize({ width, height });
       await page.evaluate(() => window.scrollTo(0, 0));
-      if (process.env.SCREENSHOTS) await page.screenshot({ path: path.join(process.env.SCREENSHOTS, `${name} ${size}.png`), fullPage: true });
+      if (process.env.SCREENSHOTS)
+        await page.screenshot({ path: path.join(process.env.SCREENSHOTS, `${name} ${size}.png`), fullPage: true });
       assert.deepEqual(await page.evaluate(findBadLabels), [], `${name}, ${size}`);
       const { wide, bottom, second, verdict } = await page.evaluate(() => {
         const cards = [...document.querySelectorAll('.st-card')].map((card) => card.getBoundingClientRect());
         const verdict = document.querySelector('.st-lamp')?.getBoundingClientRect().toJSON();
-        return { wide: document.documentElement.scrollWidth, bottom: Math.max(...cards.map(({ bottom }) => bottom)), second: Math.min(...cards.slice(1).map(({ top }) => top)), verdict };
+        return {
+          wide: document.documentElement.scrollWidth,
+          bottom: Math.max(...cards.map(({ bottom }) => bottom)),
+          second: Math.min(...cards.slice(1).map(({ top }) => top)),
+          verdict,
+        };
       });
       assert.ok(wide <= width, `${name} is ${wide} px wide on a ${size}.`);
-      if (width > height) assert.ok(bottom <= height && bottom > 0.97 * height, `${name} ends at ${bottom} px on a ${size}.`);
-      if (verdict) assert.ok(verdict.top === second && verdict.bottom < height, `The verdict is not first on a ${size}.`);
+      if (width > height)
+        assert.ok(bottom <= height && bottom > 0.97 * height, `${name} ends at ${bottom} px on a ${size}.`);
+      if (verdict)
+        assert.ok(verdict.top === second && verdict.bottom < height, `The verdict is not first on a ${size}.`);
     }
     await page.setViewportSize({ width: 1920, height: 1080 });
   }

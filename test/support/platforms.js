@@ -7,12 +7,27 @@ const manifest = require('../../package.json');
 const { root } = require('./node-red');
 const { scratch } = require('./scratch');
 
-const PALETTE_FLAGS = ['--no-audit', '--no-update-notifier', '--no-fund', '--save', '--save-prefix=~', '--omit=dev', '--engine-strict'];
+const PALETTE_FLAGS = [
+  '--no-audit',
+  '--no-update-notifier',
+  '--no-fund',
+  '--save',
+  '--save-prefix=~',
+  '--omit=dev',
+  '--engine-strict',
+];
 
 /** Without what an npm script that runs the tests has put in the environment about this checkout. */
 function npm(args, cwd, env = {}) {
-  const inherited = Object.entries(process.env).filter(([name]) => !/^npm_(package|lifecycle|config_(local_prefix|allow_scripts))/.test(name));
-  return execFileSync('npm', args, { cwd, env: { ...Object.fromEntries(inherited), ...env }, encoding: 'utf8', stdio: 'pipe' });
+  const inherited = Object.entries(process.env).filter(
+    ([name]) => !/^npm_(package|lifecycle|config_(local_prefix|allow_scripts))/.test(name),
+  );
+  return execFileSync('npm', args, {
+    cwd,
+    env: { ...Object.fromEntries(inherited), ...env },
+    encoding: 'utf8',
+    stdio: 'pipe',
+  });
 }
 
 function once(make) {
@@ -30,13 +45,20 @@ const pack = once(() => {
 /** A Node-RED user directory outside the checkout, with `what` installed in it as the palette manager would. */
 function install(what, { flags = [], env } = {}) {
   const folder = scratch();
-  fs.writeFileSync(path.join(folder, 'package.json'), '{ "name": "node-red-project", "version": "0.0.1", "private": true }');
+  fs.writeFileSync(
+    path.join(folder, 'package.json'),
+    '{ "name": "node-red-project", "version": "0.0.1", "private": true }',
+  );
   npm(['install', ...PALETTE_FLAGS, ...flags, what], folder, env);
   return folder;
 }
 
 function thisNode() {
-  return { node: process.execPath, nodeRed: path.join(root, 'node_modules/node-red'), installed: install(pack().tarball) };
+  return {
+    node: process.execPath,
+    nodeRed: path.join(root, 'node_modules/node-red'),
+    installed: install(pack().tarball),
+  };
 }
 
 /** A folder in `.cache`, which `fill` makes the first time. One that was left half made is made again. */
@@ -53,26 +75,38 @@ function cached(name, fill) {
 
 /** The `node_modules` folder that holds these packages. */
 function fetchPackages(name, ...packages) {
-  const folder = cached(name, (prefix) => npm(['install', '--prefix', prefix, '--no-audit', '--no-fund', ...packages], os.tmpdir()));
+  const folder = cached(name, (prefix) =>
+    npm(['install', '--prefix', prefix, '--no-audit', '--no-fund', ...packages], os.tmpdir()),
+  );
   return path.join(folder, 'node_modules');
 }
 
 /** A Node, and the environment in which npm runs on it and compiles against its headers. */
 function nodeIn(bin, nodedir, env = {}) {
-  return { node: path.join(bin, 'node'), env: { PATH: bin + path.delimiter + process.env.PATH, npm_config_nodedir: nodedir, ...env } };
+  return {
+    node: path.join(bin, 'node'),
+    env: { PATH: bin + path.delimiter + process.env.PATH, npm_config_nodedir: nodedir, ...env },
+  };
 }
 
 /** A third party's repackaging, for where conda-forge is no choice. `more` are other packages to put beside it. */
 function nodeFromNpm(version, ...more) {
   const modules = fetchPackages(`npm-node${version}`, `node@${version}`, ...more);
-  return nodeIn(path.join(modules, '.bin'), path.join(modules, `node/node_modules/node-${process.platform}-${process.arch}`));
+  return nodeIn(
+    path.join(modules, '.bin'),
+    path.join(modules, `node/node_modules/node-${process.platform}-${process.arch}`),
+  );
 }
 
 /** From conda-forge, if micromamba is installed. That build keeps libuv's headers apart from Node's. */
 function fetchNode(version) {
   if (spawnSync('micromamba', ['--version']).error) return nodeFromNpm(version);
   const prefix = cached(`conda-node${version}`, (folder) => {
-    execFileSync('micromamba', ['create', '-y', '-q', '-p', folder, '--override-channels', '-c', 'conda-forge', `nodejs=${version}`], { stdio: 'pipe' });
+    execFileSync(
+      'micromamba',
+      ['create', '-y', '-q', '-p', folder, '--override-channels', '-c', 'conda-forge', `nodejs=${version}`],
+      { stdio: 'pipe' },
+    );
   });
   return nodeIn(path.join(prefix, 'bin'), prefix, { CPLUS_INCLUDE_PATH: path.join(prefix, 'include') });
 }
@@ -84,7 +118,9 @@ function withTarball({ node, env }, nodeRed) {
   return { node, nodeRed: fetchNodeRed(nodeRed), installed: install(pack().tarball, { env }) };
 }
 
-const [lowestNode, lowestNodeRed] = [manifest.engines.node, manifest['node-red'].version].map((range) => range.replace('>=', ''));
+const [lowestNode, lowestNodeRed] = [manifest.engines.node, manifest['node-red'].version].map((range) =>
+  range.replace('>=', ''),
+);
 const node26 = () => ({ node: fetchNode('26').node, nodeRed: fetchNodeRed('5') });
 
 /** The pairs on which whole suites run. */
@@ -95,7 +131,11 @@ const PLATFORMS = [
 
 /** The ends of what package.json admits. The lowest Node is not on conda-forge, and needs the npm of its day. */
 const EXTREMES = [
-  { node: lowestNode, nodeRed: lowestNodeRed, prepare: once(() => withTarball(nodeFromNpm(lowestNode, 'npm@9'), lowestNodeRed)) },
+  {
+    node: lowestNode,
+    nodeRed: lowestNodeRed,
+    prepare: once(() => withTarball(nodeFromNpm(lowestNode, 'npm@9'), lowestNodeRed)),
+  },
   { node: '26', nodeRed: '5', prepare: once(() => withTarball(fetchNode('26'), '5')) },
 ];
 

@@ -38,7 +38,15 @@ function randomFrom(seed) {
  */
 class Presser {
   constructor({ shape, length, rate, seed, flawed = false }) {
-    Object.assign(this, { shape: SHAPES[shape], length, period: 1000 / rate, random: randomFrom(seed), time: 1.8e12, missed: 0, toSkip: 0 });
+    Object.assign(this, {
+      shape: SHAPES[shape],
+      length,
+      period: 1000 / rate,
+      random: randomFrom(seed),
+      time: 1.8e12,
+      missed: 0,
+      toSkip: 0,
+    });
     this.sensor = new Sensor(flawed ? REAL_FLAWS : {});
   }
 
@@ -69,7 +77,12 @@ class Presser {
     this.time += this.period;
     if (this.missed === 0 && uniform() < 0.01) this.toSkip = uniform() < 0.5 ? 1 : 2;
     if (this.missed < this.toSkip) return void this.missed++;
-    const frame = { timestamp: this.time + 2 * uniform(), value: counts / COUNTS_PER_NEWTON, unit: 'N', missed: this.missed };
+    const frame = {
+      timestamp: this.time + 2 * uniform(),
+      value: counts / COUNTS_PER_NEWTON,
+      unit: 'N',
+      missed: this.missed,
+    };
     this.missed = this.toSkip = 0;
     return frame;
   }
@@ -87,7 +100,14 @@ function notch(shape, length, uniform) {
 /** None of them changes the peak by much. */
 const FAULTS = {
   notch: { bend: notch },
-  'second hump': { bend: (shape) => (phase) => Math.max(phase < 0.6 ? shape(phase / 0.6) : 0, phase > 0.3 && phase < 0.7 ? 0.3 : 0, phase > 0.5 ? 0.8 * Math.sin(2 * Math.PI * (phase - 0.5)) : 0) },
+  'second hump': {
+    bend: (shape) => (phase) =>
+      Math.max(
+        phase < 0.6 ? shape(phase / 0.6) : 0,
+        phase > 0.3 && phase < 0.7 ? 0.3 : 0,
+        phase > 0.5 ? 0.8 * Math.sin(2 * Math.PI * (phase - 0.5)) : 0,
+      ),
+  },
   'flat top': { bend: (shape) => (phase) => Math.min(1, 1.25 * shape(phase)) },
   'cut top': { bend: (shape) => (phase) => Math.min(0.85, shape(phase)) },
   long: { stretch: 1.3 },
@@ -101,7 +121,9 @@ function curveOf(frames) {
   const rested = frames.findLastIndex(({ value }, i) => i < top && value < 0.9);
   const first = frames.findIndex(({ value }, i) => i > rested && value >= 1);
   const last = frames.findIndex(({ value }, i) => i > top && value < 0.9);
-  return frames.slice(first, last + 1).map(({ timestamp, value }) => ({ time: timestamp - frames[first].timestamp, value }));
+  return frames
+    .slice(first, last + 1)
+    .map(({ timestamp, value }) => ({ time: timestamp - frames[first].timestamp, value }));
 }
 
 module.exports = { curveOf, FAULTS, Presser, randomFrom, SHAPES };

@@ -6,7 +6,11 @@ const { readRecording } = require('../..');
 function recordingAt(file) {
   const bytes = fs.readFileSync(file);
   const [first, , , ...rows] = String(bytes).split('\r\n');
-  const { fsr, warnings, channels: [{ name, samples }] } = readRecording(bytes);
+  const {
+    fsr,
+    warnings,
+    channels: [{ name, samples }],
+  } = readRecording(bytes);
   const start = Date.parse(first.split(',')[1]);
   return {
     file: path.basename(file),
@@ -23,7 +27,10 @@ function recordingAt(file) {
 
 /** The oldest first. */
 function recordingsIn(folder) {
-  return fs.readdirSync(folder).map((file) => recordingAt(path.join(folder, file))).sort((a, b) => a.start - b.start);
+  return fs
+    .readdirSync(folder)
+    .map((file) => recordingAt(path.join(folder, file)))
+    .sort((a, b) => a.start - b.start);
 }
 
 module.exports = { recordingAt, recordingsIn };

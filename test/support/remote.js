@@ -7,14 +7,17 @@ function remote(child) {
     waiting.delete(id);
   });
   child.on('exit', () => waiting.forEach((settle) => settle(undefined, 'The process ended.')));
-  return (action, ...args) => new Promise((resolve, reject) => {
-    waiting.set(nextId, (result, error) => (error ? reject(new Error(error)) : resolve(result)));
-    child.send({ id: nextId++, source: `(${action})`, args }, (error) => error && reject(error));
-  });
+  return (action, ...args) =>
+    new Promise((resolve, reject) => {
+      waiting.set(nextId, (result, error) => (error ? reject(new Error(error)) : resolve(result)));
+      child.send({ id: nextId++, source: `(${action})`, args }, (error) => error && reject(error));
+    });
 }
 
 function ended(child) {
-  return new Promise((resolve) => (child.exitCode === null && child.signalCode === null ? child.once('exit', resolve) : resolve()));
+  return new Promise((resolve) =>
+    child.exitCode === null && child.signalCode === null ? child.once('exit', resolve) : resolve(),
+  );
 }
 
 module.exports = { remote, ended };

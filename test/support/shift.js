@@ -25,7 +25,9 @@ function runShift({ seed, line: options, flaws, noise, lossRate = 0, falseZeroRa
   let [blindUntil, wasFalse] = [0, false];
 
   function step(force, event) {
-    const sensed = (sensor.step(force * COUNTS_PER_NEWTON, board.period / 1000) + noise * (random() + random() - 1)) / COUNTS_PER_NEWTON;
+    const sensed =
+      (sensor.step(force * COUNTS_PER_NEWTON, board.period / 1000) + noise * (random() + random() - 1)) /
+      COUNTS_PER_NEWTON;
     if (event?.kind === 'tare') line.tare();
     if (event?.kind === 'untare') line.converter.setTare('', false);
     if (event?.kind === 'restart') board.restart(sensed);
@@ -41,7 +43,8 @@ function runShift({ seed, line: options, flaws, noise, lossRate = 0, falseZeroRa
     const eventAt = new Map(events.map((event) => [Math.floor(event.at * (resting + pressing - 1)), event]));
     const spikeFrom = spike && Math.floor((0.2 + 0.5 * spike.at) * pressing);
     for (let i = -resting; i < pressing; i++) {
-      const force = i < 0 ? 0 : peak * SHAPES[shape](i / pressing) + (spike && i >= spikeFrom && i < spikeFrom + 4 ? spike.by : 0);
+      const force =
+        i < 0 ? 0 : peak * SHAPES[shape](i / pressing) + (spike && i >= spikeFrom && i < spikeFrom + 4 ? spike.by : 0);
       press.peak = Math.max(press.peak, force);
       step(force, eventAt.get(i + resting));
     }

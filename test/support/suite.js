@@ -14,8 +14,13 @@ function useNodeRed(options) {
     get codes() {
       return suite.red.inbox('errors').all.map(({ error }) => error.code);
     },
-    error: (code) => suite.red.inbox('errors').find(({ error }) => error.code === code).then(({ error }) => error),
-    status: async (id, match) => (await suite.red.inbox('statuses').find(({ status }) => status.source.id === id && match(status))).status,
+    error: (code) =>
+      suite.red
+        .inbox('errors')
+        .find(({ error }) => error.code === code)
+        .then(({ error }) => error),
+    status: async (id, match) =>
+      (await suite.red.inbox('statuses').find(({ status }) => status.source.id === id && match(status))).status,
     /** Sends a message, and resolves with what comes out at the probe `answers`, or rejects with its error. */
     async ask(id, msg = {}) {
       const tag = Math.random();
@@ -39,7 +44,11 @@ function useNodeRed(options) {
 }
 
 const inNode = (properties) => ({ id: 'in', type: 'singletact-in', mode: 'frame', to: 'out', ...properties });
-const framesIn = (inbox, address) => inbox.all.map(({ frame }) => frame).filter((frame) => address === undefined || frame.address === address);
-const from = (address) => ({ frame }) => frame.address === address;
+const framesIn = (inbox, address) =>
+  inbox.all.map(({ frame }) => frame).filter((frame) => address === undefined || frame.address === address);
+const from =
+  (address) =>
+  ({ frame }) =>
+    frame.address === address;
 
 module.exports = { useNodeRed, inNode, framesIn, from };

@@ -14,7 +14,9 @@ function faultsOf(shape) {
 class Bench {
   constructor(presser, saved) {
     Object.assign(this, { presser, results: [] });
-    this.monitor = new CycleMonitor(parseMonitorOptions(SETTINGS).recipes, { result: (_, result) => this.results.push(result) });
+    this.monitor = new CycleMonitor(parseMonitorOptions(SETTINGS).recipes, {
+      result: (_, result) => this.results.push(result),
+    });
     this.monitor.restoreRecipes(() => saved);
   }
 

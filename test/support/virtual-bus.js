@@ -35,16 +35,24 @@ class VirtualBus {
     this.boards = boards.map((options) => new SimulatedBoard(options));
     this.wire = new I2cWire(this.boards);
     this.bridge = firmware ? new Arduino(this.wire, firmware) : new SimulatedBridge(this.wire, bridge);
-    this.engine = new Engine(async () => {
-      if (!this.plugged) throw new SingleTactError('LINK_UNAVAILABLE', 'It is unplugged.');
-      if (transport === 'i2c') return new I2cTransport(this.adapter(), 'the adapter');
-      if (transport === 'stock') return BridgeTransport.open(this.cable(latency), 'the bridge');
-      if (transport === 'simulator') return openBridge(this.cable(0, coarse), 'the simulator', i2cSpeed, coarse);
-      return openBridge(coarse && !firmware ? this.punctualCable(latency) : this.cable(latency), 'the bridge', i2cSpeed, coarse);
-    }, (item) => {
-      if (item.type) this.events.push({ ...item, at: clock.now });
-      else this.channels.get(item.address)?.deliver(item);
-    });
+    this.engine = new Engine(
+      async () => {
+        if (!this.plugged) throw new SingleTactError('LINK_UNAVAILABLE', 'It is unplugged.');
+        if (transport === 'i2c') return new I2cTransport(this.adapter(), 'the adapter');
+        if (transport === 'stock') return BridgeTransport.open(this.cable(latency), 'the bridge');
+        if (transport === 'simulator') return openBridge(this.cable(0, coarse), 'the simulator', i2cSpeed, coarse);
+        return openBridge(
+          coarse && !firmware ? this.punctualCable(latency) : this.cable(latency),
+          'the bridge',
+          i2cSpeed,
+          coarse,
+        );
+      },
+      (item) => {
+        if (item.type) this.events.push({ ...item, at: clock.now });
+        else this.channels.get(item.address)?.deliver(item);
+      },
+    );
   }
 
   /** Real replies come on time, whatever the host's timers do. */
@@ -53,7 +61,8 @@ class VirtualBus {
     return {
       listen: (onData) => (emit = onData),
       write: (request) => {
-        for (const { at, bytes } of this.bridge.receive(request, monotonic() + latency / 2)) this.clock.setTimeout(() => emit(bytes), Math.round(at + latency / 2 - monotonic()));
+        for (const { at, bytes } of this.bridge.receive(request, monotonic() + latency / 2))
+          this.clock.setTimeout(() => emit(bytes), Math.round(at + latency / 2 - monotonic()));
       },
       close: async () => undefined,
     };
@@ -105,7 +114,9 @@ class VirtualBus {
   }
 
   get failures() {
-    return this.events.filter(({ type, failure }) => failure && type !== 'done').map(({ failure, address, at }) => ({ code: failure.code, address, at }));
+    return this.events
+      .filter(({ type, failure }) => failure && type !== 'done')
+      .map(({ failure, address, at }) => ({ code: failure.code, address, at }));
   }
 
   get health() {
@@ -135,7 +146,9 @@ class VirtualBus {
 }
 
 async function withFakeClock(test) {
-  const clock = FakeTimers.install({ toFake: ['setTimeout', 'clearTimeout', 'setInterval', 'clearInterval', 'setImmediate', 'Date', 'performance'] });
+  const clock = FakeTimers.install({
+    toFake: ['setTimeout', 'clearTimeout', 'setInterval', 'clearInterval', 'setImmediate', 'Date', 'performance'],
+  });
   try {
     return await test(clock);
   } finally {

@@ -8,12 +8,14 @@ describe('the form of singletact-combine', () => {
 
   before(async () => {
     red = await NodeRed.start();
-    await red.deploy(flow(
-      { simAddresses: '8, 9', simLoad: 'plate' },
-      { id: 'in', type: 'singletact-in', address: '8, 9', mode: 'batch', to: 'convert' },
-      { id: 'convert', type: 'singletact-convert', fsr: 10, to: 'sum' },
-      { id: 'sum', type: 'singletact-combine', to: 'sums' },
-    ));
+    await red.deploy(
+      flow(
+        { simAddresses: '8, 9', simLoad: 'plate' },
+        { id: 'in', type: 'singletact-in', address: '8, 9', mode: 'batch', to: 'convert' },
+        { id: 'convert', type: 'singletact-convert', fsr: 10, to: 'sum' },
+        { id: 'sum', type: 'singletact-combine', to: 'sums' },
+      ),
+    );
     editor = await Editor.open(red, 'combine');
     ({ page } = editor);
   });
@@ -31,7 +33,13 @@ describe('the form of singletact-combine', () => {
   it('saves members from which the node finds a centre of force', async () => {
     await page.getByLabel('x', { exact: true }).last().fill('100');
     await editor.done();
-    assert.deepEqual(await saved(), { members: [{ topic: 'singletact/8', x: 0 }, { topic: 'singletact/9', x: 100 }], valid: true });
+    assert.deepEqual(await saved(), {
+      members: [
+        { topic: 'singletact/8', x: 0 },
+        { topic: 'singletact/9', x: 100 },
+      ],
+      valid: true,
+    });
     await editor.deploy();
     await red.inbox('sums').find(({ payload }) => payload.some(({ value, x }) => value > 3 && x > 10 && x < 90));
   });

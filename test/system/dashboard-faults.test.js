@@ -17,7 +17,9 @@ async function startSlowLink(port) {
   const link = { lag: 0, stop: () => server.close() };
   const server = net.createServer((browser) => {
     const nodeRed = net.connect(port, '127.0.0.1');
-    browser.pipe(nodeRed).on('data', (bytes) => (link.lag ? setTimeout(() => browser.write(bytes), link.lag) : browser.write(bytes)));
+    browser
+      .pipe(nodeRed)
+      .on('data', (bytes) => (link.lag ? setTimeout(() => browser.write(bytes), link.lag) : browser.write(bytes)));
     browser.on('error', () => undefined).on('close', () => nodeRed.destroy());
     nodeRed.on('error', () => undefined).on('close', () => browser.end());
   });
@@ -29,7 +31,10 @@ describe('a station of four sensors in trouble, in Chromium', () => {
   let rig, port, broker, station, client, operator, page;
   const press = (newtons, board = 0) => operator.press(client.inbox, newtons, { board });
   const lamp = (address, state) => operator.sees(`.st-lamp.${state}[data-topic="singletact/${address}"]`);
-  const setVariables = (values) => station.deploy('full', ({ station: { env } }) => env.forEach((entry) => (entry.value = values[entry.name] ?? entry.value)));
+  const setVariables = (values) =>
+    station.deploy('full', ({ station: { env } }) =>
+      env.forEach((entry) => (entry.value = values[entry.name] ?? entry.value)),
+    );
 
   async function green() {
     await operator.sees('.st-lamp.all');
@@ -43,10 +48,23 @@ describe('a station of four sensors in trouble, in Chromium', () => {
   }
 
   before(async () => {
-    rig = await startRig('serial', ADDRESSES.map((address) => ({ address })), { bridge: { firmware: 'model' } });
+    rig = await startRig(
+      'serial',
+      ADDRESSES.map((address) => ({ address })),
+      { bridge: { firmware: 'model' } },
+    );
     broker = await startBroker((port = await reservePort()));
     client = await subscribe(port);
-    station = await startStation(['--serial', rig.bus.path, '--address', '8-11', '--fsr', '10', '--broker', `mqtt://127.0.0.1:${port}`]);
+    station = await startStation([
+      '--serial',
+      rig.bus.path,
+      '--address',
+      '8-11',
+      '--fsr',
+      '10',
+      '--broker',
+      `mqtt://127.0.0.1:${port}`,
+    ]);
     operator = await Operator.open(station.dashboard, rig);
     ({ page } = operator);
   });
@@ -84,7 +102,9 @@ describe('a station of four sensors in trouble, in Chromium', () => {
     await green();
     await setVariables({ LOW: '8' });
     await alarm(/NOT READY.*low is 8.*high \(7\)/);
-    const { payload } = await client.inbox.next(({ topic, payload }) => topic === 'health' && payload.code === 'INVALID_CONFIG');
+    const { payload } = await client.inbox.next(
+      ({ topic, payload }) => topic === 'health' && payload.code === 'INVALID_CONFIG',
+    );
     assert.deepEqual([payload.ready, payload.state], [false, 'error']);
     await operator.assertFits('bad limit');
     await setVariables({ LOW: '5' });
@@ -97,10 +117,15 @@ describe('a station of four sensors in trouble, in Chromium', () => {
       await station.deploy(type, (nodes) => (nodes['station-broker'].name = `publish ${type}`));
       await client.inbox.take(10, ({ topic }) => topic === '8/frames');
       await green();
-      const results = new Map(client.inbox.all.filter(({ topic }) => topic.endsWith('/cycle')).map(({ payload }) => [payload.id, payload]));
+      const results = new Map(
+        client.inbox.all.filter(({ topic }) => topic.endsWith('/cycle')).map(({ payload }) => [payload.id, payload]),
+      );
       assert.ok([...results.values()].some(({ address, total }) => address === 8 && total === last.total + 1));
       assert.equal(client.inbox.all.findLast(({ topic }) => topic === 'state').payload, 'online');
-      await operator.sees('.st-counts .ok b', new RegExp(`^${[...results.values()].filter(({ verdict }) => verdict === 'ok').length}$`));
+      await operator.sees(
+        '.st-counts .ok b',
+        new RegExp(`^${[...results.values()].filter(({ verdict }) => verdict === 'ok').length}$`),
+      );
     });
   }
 
@@ -153,8 +178,12 @@ describe('a station of four sensors in trouble, in Chromium', () => {
     broker = await startBroker(port);
     client = await subscribe(port);
     station.process.kill('SIGCONT');
-    const resultAt = async (place) => (await client.inbox.find(({ topic, payload }) => topic === '8/cycle' && payload.total === place)).payload;
-    assert.deepEqual([Math.round((await resultAt(total + 1)).peak), Math.round((await resultAt(total + 2)).peak)], [6, 3]);
+    const resultAt = async (place) =>
+      (await client.inbox.find(({ topic, payload }) => topic === '8/cycle' && payload.total === place)).payload;
+    assert.deepEqual(
+      [Math.round((await resultAt(total + 1)).peak), Math.round((await resultAt(total + 2)).peak)],
+      [6, 3],
+    );
     await page.locator('.st-warning', { hasText: String(port) }).waitFor({ state: 'detached' });
   });
 

@@ -11,8 +11,13 @@ describe('a shift at the station, in Chromium', () => {
   let rig, station, client, operator, page, countsAtEnd;
   const results = [];
   const counts = () => operator.texts('.st-counts b');
-  const countsAre = (wanted) => page.waitForFunction((wanted) => [...document.querySelectorAll('.st-counts b')].map((b) => b.textContent).join() === wanted, wanted.join());
-  const published = () => ['ok', 'nok', 'unknown'].map((verdict) => results.filter((result) => result.verdict === verdict).length);
+  const countsAre = (wanted) =>
+    page.waitForFunction(
+      (wanted) => [...document.querySelectorAll('.st-counts b')].map((b) => b.textContent).join() === wanted,
+      wanted.join(),
+    );
+  const published = () =>
+    ['ok', 'nok', 'unknown'].map((verdict) => results.filter((result) => result.verdict === verdict).length);
   const press = (newtons, options) => operator.press(client.inbox, newtons, options);
   const greens = () => page.locator('.st-lamp.ok').count();
 
@@ -160,10 +165,16 @@ describe('a shift at the station, in Chromium', () => {
 
   it('downloads what it has found as CSV', async () => {
     const [download] = await Promise.all([page.waitForEvent('download'), operator.click('Download CSV')]);
-    const [header, ...rows] = fs.readFileSync(await download.path(), 'utf8').trimEnd().split(/\r?\n/);
+    const [header, ...rows] = fs
+      .readFileSync(await download.path(), 'utf8')
+      .trimEnd()
+      .split(/\r?\n/);
     assert.equal(download.suggestedFilename(), 'station1 results.csv');
     assert.match(header, /^\uFEFFid,station,time/);
-    assert.deepEqual(rows.map((row) => row.includes(`'${BAD_PART},Housing,nok,outside envelope`)), [true]);
+    assert.deepEqual(
+      rows.map((row) => row.includes(`'${BAD_PART},Housing,nok,outside envelope`)),
+      [true],
+    );
   });
 
   it('searches by time, and says why it cannot', async () => {
@@ -177,11 +188,32 @@ describe('a shift at the station, in Chromium', () => {
   });
 
   it('pages through many results, and gives the Cpk of them all', async () => {
-    const many = Array.from({ length: 130 }, (_, i) => ({ verdict: 'ok', start: Date.now() + i, peak: i % 2 ? 5.9 : 6.1, unit: 'N', limits: { low: 5, high: 7 }, recipe: 'Bulk', part: `P${i}` }));
-    await station.deploy('nodes', (_nodes, flows) => flows.push(
-      { id: 'many', type: 'inject', z: 'station', once: true, props: [{ p: 'payload' }], payload: JSON.stringify(many), payloadType: 'json', x: 0, y: 0, wires: [['each']] },
-      { id: 'each', type: 'split', z: 'station', x: 0, y: 0, wires: [['station-store']] },
-    ));
+    const many = Array.from({ length: 130 }, (_, i) => ({
+      verdict: 'ok',
+      start: Date.now() + i,
+      peak: i % 2 ? 5.9 : 6.1,
+      unit: 'N',
+      limits: { low: 5, high: 7 },
+      recipe: 'Bulk',
+      part: `P${i}`,
+    }));
+    await station.deploy('nodes', (_nodes, flows) =>
+      flows.push(
+        {
+          id: 'many',
+          type: 'inject',
+          z: 'station',
+          once: true,
+          props: [{ p: 'payload' }],
+          payload: JSON.stringify(many),
+          payloadType: 'json',
+          x: 0,
+          y: 0,
+          wires: [['each']],
+        },
+        { id: 'each', type: 'split', z: 'station', x: 0, y: 0, wires: [['station-store']] },
+      ),
+    );
     await client.inbox.find(({ payload }) => payload.part === 'P129');
     await page.reload();
     await page.getByLabel('Recipe').fill('Bulk');

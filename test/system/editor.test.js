@@ -13,7 +13,11 @@ const MAKER = '<b>Maker</b> & Co';
 /** Stands in for udevadm, so that the port search has a device to find. */
 function pathWithPort(port) {
   const tools = scratch();
-  fs.writeFileSync(`${tools}/udevadm`, `#!/bin/sh\necho 'P: /devices/usb\nN: ttyACM0\nE: DEVNAME=${port}\nE: ID_VENDOR_ID=2341\nE: ID_MODEL_ID=0043\nE: ID_VENDOR_ENC=${MAKER}\n'\n`, { mode: 0o755 });
+  fs.writeFileSync(
+    `${tools}/udevadm`,
+    `#!/bin/sh\necho 'P: /devices/usb\nN: ttyACM0\nE: DEVNAME=${port}\nE: ID_VENDOR_ID=2341\nE: ID_MODEL_ID=0043\nE: ID_VENDOR_ENC=${MAKER}\n'\n`,
+    { mode: 0o755 },
+  );
   return `${tools}:${process.env.PATH}`;
 }
 
@@ -30,7 +34,11 @@ for (const { name, prepare } of PLATFORMS) {
     before(async () => {
       const platform = prepare();
       rig = await startRig('serial', [{ firmwareRevision: 2 }]);
-      red = await NodeRed.start({ platform, env: { PATH: pathWithPort(rig.bus.path) }, settings: { httpAdminRoot: '/admin' } });
+      red = await NodeRed.start({
+        platform,
+        env: { PATH: pathWithPort(rig.bus.path) },
+        settings: { httpAdminRoot: '/admin' },
+      });
       editor = await Editor.open(red, name);
       ({ page } = editor);
       sidebar = page.locator('.singletact-sidebar');
@@ -51,7 +59,12 @@ for (const { name, prepare } of PLATFORMS) {
       await editor.wire(nodes.in, nodes.convert);
       await editor.wire(nodes.convert, nodes.debug);
       await page.locator('.red-ui-flow-link').nth(1).waitFor();
-      assert.deepEqual(await page.evaluate(() => ['singletact-in', 'singletact-convert'].map((type) => RED.nodes.filterNodes({ type })[0].valid)), [false, false]);
+      assert.deepEqual(
+        await page.evaluate(() =>
+          ['singletact-in', 'singletact-convert'].map((type) => RED.nodes.filterNodes({ type })[0].valid),
+        ),
+        [false, false],
+      );
     });
 
     it('adds a bus, and picks its port from the search', async () => {
@@ -84,13 +97,18 @@ for (const { name, prepare } of PLATFORMS) {
       await load(256);
       await editor.deploy();
       await editor.showSidebar('debug');
-      await page.locator('.red-ui-debug-msg-payload', { hasText: /^22\.5$/ }).first().waitFor();
+      await page
+        .locator('.red-ui-debug-msg-payload', { hasText: /^22\.5$/ })
+        .first()
+        .waitFor();
       await nodes.convert.getByText('22.5 N').waitFor();
       await nodes.in.getByText(/^\d+ Hz$/).waitFor();
     });
 
     it('opens the sidebar, which asked for nothing until then, and sees the chart move', async () => {
-      const asked = await page.evaluate(() => performance.getEntriesByType('resource').filter(({ name }) => name.includes('/frames?')));
+      const asked = await page.evaluate(() =>
+        performance.getEntriesByType('resource').filter(({ name }) => name.includes('/frames?')),
+      );
       assert.deepEqual(asked, []);
       await editor.showSidebar('singletact');
       await sidebar.getByText('256 counts').waitFor();
@@ -99,7 +117,10 @@ for (const { name, prepare } of PLATFORMS) {
       await sidebar.locator('[name=fsr]').fill('45');
       await sidebar.getByText('22.5 N').waitFor();
       const before = await sidebar.locator('canvas').evaluate((canvas) => canvas.toDataURL());
-      await page.waitForFunction((before) => document.querySelector('.singletact-chart canvas').toDataURL() !== before, before);
+      await page.waitForFunction(
+        (before) => document.querySelector('.singletact-chart canvas').toDataURL() !== before,
+        before,
+      );
     });
 
     it('scans, with progress', async () => {
@@ -136,7 +157,10 @@ for (const { name, prepare } of PLATFORMS) {
 
     it('saves a CSV that readRecording reads back', async () => {
       await sidebar.getByText('0 N', { exact: true }).waitFor();
-      const [download] = await Promise.all([page.waitForEvent('download'), sidebar.locator('[data-action=save]').click()]);
+      const [download] = await Promise.all([
+        page.waitForEvent('download'),
+        sidebar.locator('[data-action=save]').click(),
+      ]);
       const { fsr, warnings, channels } = readRecording(fs.readFileSync(await download.path()));
       assert.deepEqual([fsr, warnings, channels.map((channel) => channel.name)], [45, [], [`'${BUS_NAME} 4`]]);
       assert.deepEqual([...new Set(channels[0].samples.map(({ counts }) => counts))], [256, 0]);
@@ -145,7 +169,8 @@ for (const { name, prepare } of PLATFORMS) {
     it('costs nothing once the sidebar is closed', async () => {
       await page.evaluate(() => RED.actions.invoke('core:toggle-sidebar', false));
       await sidebar.waitFor({ state: 'hidden' });
-      const listeners = () => red.run(({ RED }, id) => RED.nodes.getNode(id).connection.host.channel(4).listeners.size, busId);
+      const listeners = () =>
+        red.run(({ RED }, id) => RED.nodes.getNode(id).connection.host.channel(4).listeners.size, busId);
       const [{ id: busId }] = await (await red.request('singletact/buses')).json();
       for (let tries = 0; (await listeners()) > 1; tries++) {
         assert.ok(tries < 300, 'The sidebar still listens.');
@@ -165,9 +190,13 @@ for (const { name, prepare } of PLATFORMS) {
 
     it('calibrates with the table', async () => {
       await editor.edit(nodes.convert);
-      for (const [row, point] of [['0', '0'], ['256', '0,5']].entries()) {
+      for (const [row, point] of [
+        ['0', '0'],
+        ['256', '0,5'],
+      ].entries()) {
         await page.locator('.singletact-points .red-ui-editableList-addButton').click();
-        for (const [column, text] of point.entries()) await page.locator('.singletact-point').nth(row).locator('input').nth(column).fill(text);
+        for (const [column, text] of point.entries())
+          await page.locator('.singletact-point').nth(row).locator('input').nth(column).fill(text);
       }
       await editor.shoot('calibration');
       await editor.done();

@@ -6,16 +6,58 @@ const { startRig } = require('../support/rig');
 
 /** As the editor of release 0.1.0 saves them. */
 const RELEASED = [
-  { id: 'convert', type: 'singletact-convert', name: '', fsr: '10', input: 'counts', unit: 'N', diameter: '', decimals: '', smoothing: 'none', window: '5', points: [], to: ['monitor', 'forces'] },
-  { id: 'monitor', type: 'singletact-monitor', name: '', mode: 'cycle', trigger: '1', low: '5', high: '7', hysteresis: '', hold: '', maxMissed: '200', maxDuration: '', timeout: '0', curve: false, to: 'results' },
+  {
+    id: 'convert',
+    type: 'singletact-convert',
+    name: '',
+    fsr: '10',
+    input: 'counts',
+    unit: 'N',
+    diameter: '',
+    decimals: '',
+    smoothing: 'none',
+    window: '5',
+    points: [],
+    to: ['monitor', 'forces'],
+  },
+  {
+    id: 'monitor',
+    type: 'singletact-monitor',
+    name: '',
+    mode: 'cycle',
+    trigger: '1',
+    low: '5',
+    high: '7',
+    hysteresis: '',
+    hold: '',
+    maxMissed: '200',
+    maxDuration: '',
+    timeout: '0',
+    curve: false,
+    to: 'results',
+  },
 ];
 
 /** As a program or a person writes them. */
 const WRITTEN = [
   { id: 'bare', type: 'singletact-convert', fsr: 10, points: '${TABLE}' },
-  { id: 'rich', type: 'singletact-monitor', mode: 'cycle', trigger: 1, windows: '${WINDOWS}', recipes: [{ name: 'A', high: '${HIGH}', windows: [] }, { name: '8', low: '0,5' }] },
+  {
+    id: 'rich',
+    type: 'singletact-monitor',
+    mode: 'cycle',
+    trigger: 1,
+    windows: '${WINDOWS}',
+    recipes: [
+      { name: 'A', high: '${HIGH}', windows: [] },
+      { name: '8', low: '0,5' },
+    ],
+  },
 ];
-const ENV = { TABLE: '[{"counts":0,"newtons":0},{"counts":500,"newtons":9}]', WINDOWS: '[{"from":0,"to":50,"high":9}]', HIGH: '9' };
+const ENV = {
+  TABLE: '[{"counts":0,"newtons":0},{"counts":500,"newtons":9}]',
+  WINDOWS: '[{"from":0,"to":50,"high":9}]',
+  HIGH: '9',
+};
 
 const MARKUP = '<img src=x> & "B"';
 
@@ -26,9 +68,17 @@ for (const [i, { name, prepare }] of PLATFORMS.entries()) {
     const fold = (which) => page.locator(`[data-fold=${which}]`);
     const saved = async (id) => (await (await red.request('flows')).json()).find((node) => node.id === id);
     const isValid = (id) => page.evaluate((id) => RED.nodes.node(id).valid, id);
-    const table = () => page.locator('.singletact-point').evaluateAll((rows) => rows.map((row) => [...row.querySelectorAll('input')].map(({ value }) => Number(value))));
+    const table = () =>
+      page
+        .locator('.singletact-point')
+        .evaluateAll((rows) => rows.map((row) => [...row.querySelectorAll('input')].map(({ value }) => Number(value))));
     /** The sensor wanders by a count to each side, or by `swing`. */
-    const load = (counts, swing = 1) => rig.run(({ boards }, counts, swing) => void (boards[0].load = (_, frame) => counts + swing * ((frame % 3) - 1)), counts, swing);
+    const load = (counts, swing = 1) =>
+      rig.run(
+        ({ boards }, counts, swing) => void (boards[0].load = (_, frame) => counts + swing * ((frame % 3) - 1)),
+        counts,
+        swing,
+      );
 
     /** Resolves with how it went, and what the form says. */
     async function capture(button, weight, unit) {
@@ -41,7 +91,8 @@ for (const [i, { name, prepare }] of PLATFORMS.entries()) {
     }
 
     async function fill(row, values) {
-      for (const [label, text] of Object.entries(values)) await row.getByLabel(label, { exact: true }).first().fill(text);
+      for (const [label, text] of Object.entries(values))
+        await row.getByLabel(label, { exact: true }).first().fill(text);
     }
 
     /** A press to this many counts, with a flat top of half a second. */
@@ -58,8 +109,18 @@ for (const [i, { name, prepare }] of PLATFORMS.entries()) {
       const platform = prepare();
       rig = await startRig('serial', [{}]);
       red = await NodeRed.start({ platform, env: ENV });
-      await red.deploy(flow({ ...rig.bus, name: MARKUP }, { id: 'in', type: 'singletact-in', mode: 'batch', to: 'convert' }, ...RELEASED, ...WRITTEN));
-      editor = await Editor.open(red, name, { colorScheme: i === 0 ? 'light' : 'dark', viewport: { width: 1440, height: 1200 } });
+      await red.deploy(
+        flow(
+          { ...rig.bus, name: MARKUP },
+          { id: 'in', type: 'singletact-in', mode: 'batch', to: 'convert' },
+          ...RELEASED,
+          ...WRITTEN,
+        ),
+      );
+      editor = await Editor.open(red, name, {
+        colorScheme: i === 0 ? 'light' : 'dark',
+        viewport: { width: 1440, height: 1200 },
+      });
       ({ page } = editor);
       guide = page.locator('.singletact-guide');
     });
@@ -95,7 +156,12 @@ for (const [i, { name, prepare }] of PLATFORMS.entries()) {
       await field('trigger').fill('1');
       await page.getByText('nothing is checked').waitFor();
       await editor.shoot('new monitor');
-      assert.deepEqual(await page.locator('.singletact-form input:visible').evaluateAll((fields) => fields.map(({ id }) => id.slice(11))), ['trigger', 'low', 'high', 'name']);
+      assert.deepEqual(
+        await page
+          .locator('.singletact-form input:visible')
+          .evaluateAll((fields) => fields.map(({ id }) => id.slice(11))),
+        ['trigger', 'low', 'high', 'name'],
+      );
       await field('high').fill('0.5');
       await page.getByText('or every press would fail').waitFor();
       await field('high').fill('7');
@@ -131,12 +197,27 @@ for (const [i, { name, prepare }] of PLATFORMS.entries()) {
     });
 
     it('calibrates with three weights, and plots them', async () => {
-      for (const [counts, weight, unit] of [[120, '200', 'g'], [420, '0,8', 'kg'], [255, '1', 'lb']]) {
+      for (const [counts, weight, unit] of [
+        [120, '200', 'g'],
+        [420, '0,8', 'kg'],
+        [255, '1', 'lb'],
+      ]) {
         await load(counts);
         assert.match(await capture('Capture point', weight, unit), /^good: Added/);
       }
-      assert.deepEqual(await table(), [[3, 0], [120, 1.96133], [255, 4.44822], [420, 7.84532]]);
-      assert.deepEqual([await page.locator('.singletact-dot').count(), await page.locator('.singletact-plot').getByText('nominal').count()], [4, 1]);
+      assert.deepEqual(await table(), [
+        [3, 0],
+        [120, 1.96133],
+        [255, 4.44822],
+        [420, 7.84532],
+      ]);
+      assert.deepEqual(
+        [
+          await page.locator('.singletact-dot').count(),
+          await page.locator('.singletact-plot').getByText('nominal').count(),
+        ],
+        [4, 1],
+      );
     });
 
     it('checks a weight against the table, which stays as it is', async () => {
@@ -193,7 +274,9 @@ for (const [i, { name, prepare }] of PLATFORMS.entries()) {
       await fold('recipes').getByText('up to 200').waitFor();
       await page.getByRole('button', { name: 'add recipe' }).click();
       await fill(page.locator('.singletact-recipe'), { Name: '007', Low: '4', High: '3' });
-      await fold('recipes').locator('.singletact-problem', { hasText: /^recipes.*low/ }).waitFor();
+      await fold('recipes')
+        .locator('.singletact-problem', { hasText: /^recipes.*low/ })
+        .waitFor();
       await editor.shoot('bad recipe');
       await editor.done();
       assert.equal(await isValid('monitor'), false);
@@ -212,27 +295,42 @@ for (const [i, { name, prepare }] of PLATFORMS.entries()) {
       await editor.done();
       assert.equal(await isValid('monitor'), true);
       await editor.deploy();
-      assert.deepEqual((await saved('monitor')).recipes, [{ name: '007', low: 1.5, high: 3 }, { name: MARKUP, windows: [{ from: 100, to: 300, high: 4 }] }]);
+      assert.deepEqual((await saved('monitor')).recipes, [
+        { name: '007', low: 1.5, high: 3 },
+        { name: MARKUP, windows: [{ from: 100, to: 300, high: 4 }] },
+      ]);
     });
 
     it('sees them judge', async () => {
       const judged = [];
-      for (const [recipe, counts] of [[null, 120], ['007', 120], [MARKUP, 338]]) {
+      for (const [recipe, counts] of [
+        [null, 120],
+        ['007', 120],
+        [MARKUP, 338],
+      ]) {
         await red.send('monitor', { recipe });
         await red.inbox('forces').next(({ payload }) => payload[0].counts === 3);
         const result = await press(counts);
         judged.push([result.recipe, result.verdict, result.reason]);
       }
-      assert.deepEqual(judged, [[undefined, 'nok', 'peak too low'], ['007', 'ok', 'within limits'], [MARKUP, 'nok', 'outside window']]);
+      assert.deepEqual(judged, [
+        [undefined, 'nok', 'peak too low'],
+        ['007', 'ok', 'within limits'],
+        [MARKUP, 'nok', 'outside window'],
+      ]);
     });
 
     it('opens the longest lists, and takes no more', async () => {
       await page.evaluate(() => {
         const windows = Array.from({ length: 16 }, (_, i) => ({ from: 10 * i, to: 10 * i + 10, high: 9 }));
-        Object.assign(RED.nodes.node('monitor'), { windows, recipes: Array.from({ length: 200 }, (_, i) => ({ name: `P${i}`, windows })) });
+        Object.assign(RED.nodes.node('monitor'), {
+          windows,
+          recipes: Array.from({ length: 200 }, (_, i) => ({ name: `P${i}`, windows })),
+        });
       });
       await editor.edit(editor.node('monitor'));
-      for (const name of ['16 windows at most', '200 recipes at most']) assert.equal(await page.getByText(name).isDisabled(), true);
+      for (const name of ['16 windows at most', '200 recipes at most'])
+        assert.equal(await page.getByText(name).isDisabled(), true);
       assert.equal(await page.locator('.singletact-form .singletact-problem:visible').count(), 0);
       await editor.cancel();
     });

@@ -4,7 +4,13 @@ const { i2cEnvironment, startRig } = require('../support/rig');
 
 describe('the suite for real sensors, on the simulator', () => {
   let rig;
-  const run = (env) => runMocha(['test/hardware/sensor.test.js'], { ...i2cEnvironment(), SINGLETACT_ADDRESS: '4', SINGLETACT_WRITE: '', ...env });
+  const run = (env) =>
+    runMocha(['test/hardware/sensor.test.js'], {
+      ...i2cEnvironment(),
+      SINGLETACT_ADDRESS: '4',
+      SINGLETACT_WRITE: '',
+      ...env,
+    });
   const writes = () => rig.run(({ boards }) => boards[0].writes.length);
   afterEach(() => rig.stop());
 
@@ -16,7 +22,11 @@ describe('the suite for real sensors, on the simulator', () => {
 
   it('writes when told to', async () => {
     rig = await startRig('i2c', [{ address: 8 }]);
-    assert.deepEqual(await run({ SINGLETACT_BUS: '/dev/i2c-1', SINGLETACT_ADDRESS: '8', SINGLETACT_WRITE: 'yes' }), { passes: 5, pending: 0, failures: [] });
+    assert.deepEqual(await run({ SINGLETACT_BUS: '/dev/i2c-1', SINGLETACT_ADDRESS: '8', SINGLETACT_WRITE: 'yes' }), {
+      passes: 5,
+      pending: 0,
+      failures: [],
+    });
     assert.equal(await writes(), 3);
   });
 

@@ -19,7 +19,10 @@ function feed({ RED }, template) {
   let count = 0;
   setInterval(() => {
     const address = 20 + (++count % 2);
-    RED.nodes.getNode('forward-store')?.receive({ topic: `singletact/${address}`, payload: { ...template, address, start: Date.now(), part: `${process.pid}-${count}` } });
+    RED.nodes.getNode('forward-store')?.receive({
+      topic: `singletact/${address}`,
+      payload: { ...template, address, start: Date.now(), part: `${process.pid}-${count}` },
+    });
   }, 20);
 }
 
@@ -33,9 +36,17 @@ describe('the MQTT example, through Mosquitto with TLS and a password', () => {
     const flows = example('MQTT', {
       ...changes,
       'forward-station': { folder: station.folder, ...changes['forward-station'] },
-      'forward-publish': { url: `mqtts://127.0.0.1:${relay.port}`, tls: 'tls', credentials: LOGIN, ...changes['forward-publish'] },
+      'forward-publish': {
+        url: `mqtts://127.0.0.1:${relay.port}`,
+        tls: 'tls',
+        credentials: LOGIN,
+        ...changes['forward-publish'],
+      },
     });
-    return [...tap(flows, 'forward-store'), { id: 'tls', type: 'tls-config', cert: '', key: '', ca: security.ca, verifyservercert: true }];
+    return [
+      ...tap(flows, 'forward-store'),
+      { id: 'tls', type: 'tls-config', cert: '', key: '', ca: security.ca, verifyservercert: true },
+    ];
   }
 
   beforeEach(async () => {
@@ -44,7 +55,14 @@ describe('the MQTT example, through Mosquitto with TLS and a password', () => {
     database = newStation();
     broker = await startMosquitto(port, security.settings);
     relay = await startRelay(port);
-    client = await subscribe(port, { protocol: 'mqtts', ca: fs.readFileSync(security.ca), username: LOGIN.user, password: LOGIN.password, clientId: 'historian', clean: false });
+    client = await subscribe(port, {
+      protocol: 'mqtts',
+      ca: fs.readFileSync(security.ca),
+      username: LOGIN.user,
+      password: LOGIN.password,
+      clientId: 'historian',
+      clean: false,
+    });
     red = await NodeRed.start();
   });
 
@@ -120,7 +138,10 @@ describe('the MQTT example, through Mosquitto with TLS and a password', () => {
     };
 
     const names = Object.keys(faults);
-    const round = fc.tuple(fc.shuffledSubarray(names, { minLength: names.length }), fc.array(fc.nat(600), { minLength: names.length, maxLength: names.length }));
+    const round = fc.tuple(
+      fc.shuffledSubarray(names, { minLength: names.length }),
+      fc.array(fc.nat(600), { minLength: names.length, maxLength: names.length }),
+    );
     await red.deploy(flowsWith());
     await red.run(feed, resultOf(0));
     for (const [order, pauses] of fc.sample(round, { seed: SEED, numRuns: ROUNDS, unbiased: true })) {
@@ -143,15 +164,29 @@ describe('the MQTT example, through Mosquitto with TLS and a password', () => {
     assert.deepEqual(sql(database.file, 'PRAGMA integrity_check'), [{ integrity_check: 'ok' }]);
     assert.equal(new Set(rows.map(({ sensor, start, part }) => `${sensor} ${start} ${part}`)).size, rows.length);
     assert.ok(passedOn.length > 500, `${passedOn.length} results`);
-    for (const { payload } of passedOn) assert.deepEqual([byId.get(payload.id)?.start, byId.get(payload.id)?.part], [payload.start, payload.part ?? null]);
+    for (const { payload } of passedOn)
+      assert.deepEqual(
+        [byId.get(payload.id)?.start, byId.get(payload.id)?.part],
+        [payload.start, payload.part ?? null],
+      );
 
     await client.inbox.find(({ payload }) => payload.id === rows.at(-1).id);
-    const received = client.inbox.all.filter(({ topic }) => topic.endsWith('/cycle')).map(({ topic, payload }) => `${topic} ${payload.total} ${payload.start}`);
-    assert.deepEqual([...new Set(received)], rows.map(({ sensor, total, start }) => `${sensor}/cycle ${total} ${start}`));
+    const received = client.inbox.all
+      .filter(({ topic }) => topic.endsWith('/cycle'))
+      .map(({ topic, payload }) => `${topic} ${payload.total} ${payload.start}`);
+    assert.deepEqual(
+      [...new Set(received)],
+      rows.map(({ sensor, total, start }) => `${sensor}/cycle ${total} ${start}`),
+    );
     for (const sensor of ['8', '9', '10', '20', '21']) {
       const totals = rows.filter((row) => row.sensor === sensor).map(({ total }) => total);
-      assert.deepEqual(totals, totals.map((_, i) => i + 1));
+      assert.deepEqual(
+        totals,
+        totals.map((_, i) => i + 1),
+      );
     }
-    console.log(`      ${ROUNDS * names.length} faults, ${rows.length} results, ${received.length - rows.length} delivered twice`);
+    console.log(
+      `      ${ROUNDS * names.length} faults, ${rows.length} results, ${received.length - rows.length} delivered twice`,
+    );
   });
 });

@@ -8,7 +8,8 @@ const { NodeRed } = require('../support/node-red');
 /** `path: type` for every field in a payload, and in its arrays' items. */
 function fieldsIn(value, path) {
   if (Array.isArray(value)) return value.flatMap((item) => fieldsIn(item, `${path}[]`));
-  if (typeof value === 'object' && value !== null) return Object.entries(value).flatMap(([name, field]) => fieldsIn(field, `${path}.${name}`));
+  if (typeof value === 'object' && value !== null)
+    return Object.entries(value).flatMap(([name, field]) => fieldsIn(field, `${path}.${name}`));
   return [`${path}: ${typeof value}`];
 }
 
@@ -51,6 +52,9 @@ describe('a subscriber of the released topics', () => {
     ]);
     assert.deepEqual([now.topics, now.retained, now.states], [then.topics, then.retained, then.states]);
     assert.ok(then.fields.size > 30, [...then.fields].join());
-    assert.deepEqual([...then.fields].filter((field) => !now.fields.has(field)), []);
+    assert.deepEqual(
+      [...then.fields].filter((field) => !now.fields.has(field)),
+      [],
+    );
   });
 });

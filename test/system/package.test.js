@@ -26,14 +26,28 @@ describe('the package', () => {
 
   async function assertStreams(installed, ...more) {
     red = await NodeRed.start({ platform: { ...PLATFORM, installed } });
-    await red.deploy([...flow({}, inNode({ to: 'convert' }), { id: 'convert', type: 'singletact-convert', fsr: 10, to: 'out' }), ...more]);
+    await red.deploy([
+      ...flow({}, inNode({ to: 'convert' }), { id: 'convert', type: 'singletact-convert', fsr: 10, to: 'out' }),
+      ...more,
+    ]);
     assert.equal((await red.inbox('out').find(({ payload }) => payload > 5)).unit, 'N');
   }
 
   it('holds only what users need, with its types and licences', () => {
     const { files } = pack();
-    assert.deepEqual(files.filter((file) => !/^(dist\/.*\.(js|d\.ts|html|svg)|examples\/[^/]*\.json|docs\/.*\.(md|png)|firmware\/.*\.(ino|cpp|h))$/.test(file)).sort(), ['LICENSE', 'README.md', 'dist/LICENSE-uplot', 'package.json']);
-    for (const file of [manifest.main, manifest.types, ...Object.values(manifest['node-red'].nodes)]) assert.ok(files.includes(file), file);
+    assert.deepEqual(
+      files
+        .filter(
+          (file) =>
+            !/^(dist\/.*\.(js|d\.ts|html|svg)|examples\/[^/]*\.json|docs\/.*\.(md|png)|firmware\/.*\.(ino|cpp|h))$/.test(
+              file,
+            ),
+        )
+        .sort(),
+      ['LICENSE', 'README.md', 'dist/LICENSE-uplot', 'package.json'],
+    );
+    for (const file of [manifest.main, manifest.types, ...Object.values(manifest['node-red'].nodes)])
+      assert.ok(files.includes(file), file);
   });
 
   it('holds the sketch, and every page and picture that its docs link to', () => {
@@ -46,32 +60,73 @@ describe('the package', () => {
     }
   });
 
-  it('meets the flow library\'s scorecard', () => {
-    assert.ok(manifest.license && manifest.keywords.includes('node-red') && manifest['node-red'].version && manifest.engines.node);
+  it("meets the flow library's scorecard", () => {
+    assert.ok(
+      manifest.license &&
+        manifest.keywords.includes('node-red') &&
+        manifest['node-red'].version &&
+        manifest.engines.node,
+    );
     assert.ok(Object.keys({ ...manifest.dependencies, ...manifest.optionalDependencies }).length <= 6);
     for (const [type, runtime] of Object.entries(manifest['node-red'].nodes)) {
-      assert.match(fs.readFileSync(path.join(root, runtime.replace(/js$/, 'html')), 'utf8'), new RegExp(`RED\\.nodes\\.registerType\\("${type}", \\{`));
+      assert.match(
+        fs.readFileSync(path.join(root, runtime.replace(/js$/, 'html')), 'utf8'),
+        new RegExp(`RED\\.nodes\\.registerType\\("${type}", \\{`),
+      );
     }
   });
 
   it('serves a typed program that knows nothing of Node-RED', () => {
     const { installed } = PLATFORMS[0].prepare();
     fs.writeFileSync(path.join(installed, 'program.mts'), PROGRAM);
-    const options = ['--strict', '--module', 'node16', '--target', 'es2022', '--typeRoots', path.join(root, 'node_modules/@types'), '--types', 'node'];
-    execFileSync(process.execPath, [require.resolve('typescript/bin/tsc'), ...options, 'program.mts'], { cwd: installed, stdio: 'inherit' });
-    assert.equal(execFileSync(process.execPath, ['program.mjs'], { cwd: installed, encoding: 'utf8', env: {} }), '4 22.5 BUSY\n');
+    const options = [
+      '--strict',
+      '--module',
+      'node16',
+      '--target',
+      'es2022',
+      '--typeRoots',
+      path.join(root, 'node_modules/@types'),
+      '--types',
+      'node',
+    ];
+    execFileSync(process.execPath, [require.resolve('typescript/bin/tsc'), ...options, 'program.mts'], {
+      cwd: installed,
+      stdio: 'inherit',
+    });
+    assert.equal(
+      execFileSync(process.execPath, ['program.mjs'], { cwd: installed, encoding: 'utf8', env: {} }),
+      '4 22.5 BUSY\n',
+    );
   });
 
   it('streams without i2c-bus, and says how to get it', async () => {
     const installed = install(pack().tarball, { flags: ['--omit=optional'] });
     assert.ok(!fs.existsSync(path.join(installed, 'node_modules/i2c-bus')));
-    await assertStreams(installed, { id: 'wires', type: 'singletact-bus', transport: 'i2c' }, { id: 'wired', type: 'singletact-in', bus: 'wires', z: 'tab', x: 0, y: 0, wires: [] });
+    await assertStreams(
+      installed,
+      { id: 'wires', type: 'singletact-bus', transport: 'i2c' },
+      { id: 'wired', type: 'singletact-in', bus: 'wires', z: 'tab', x: 0, y: 0, wires: [] },
+    );
     assert.match((await red.inbox('errors').find()).error.message, /npm install i2c-bus/);
   });
 
   it('installs from a git URL, and streams', async () => {
     const repository = scratch();
-    const git = (...args) => execFileSync('git', ['-c', 'user.name=Test', '-c', 'user.email=test@example.invalid', '--git-dir', path.join(repository, '.git'), ...args], { cwd: root });
+    const git = (...args) =>
+      execFileSync(
+        'git',
+        [
+          '-c',
+          'user.name=Test',
+          '-c',
+          'user.email=test@example.invalid',
+          '--git-dir',
+          path.join(repository, '.git'),
+          ...args,
+        ],
+        { cwd: root },
+      );
     execFileSync('git', ['init', '--quiet', repository]);
     git('--work-tree', root, 'add', '--all');
     git('--work-tree', root, 'commit', '--quiet', '--no-gpg-sign', '--message', 'The working tree');
@@ -81,7 +136,10 @@ describe('the package', () => {
   for (const { name, prepare } of PLATFORMS) {
     it(`passes the nodes' tests when installed from its tarball on ${name}`, async () => {
       const { node, nodeRed, installed } = prepare();
-      const { passes, failures } = await runMocha(SUITES.map((suite) => `test/integration/${suite}.test.js`), { TEST_NODE: node, TEST_NODE_RED: nodeRed, TEST_INSTALLED: installed });
+      const { passes, failures } = await runMocha(
+        SUITES.map((suite) => `test/integration/${suite}.test.js`),
+        { TEST_NODE: node, TEST_NODE_RED: nodeRed, TEST_INSTALLED: installed },
+      );
       assert.deepEqual(failures, []);
       assert.ok(passes > 60, `${passes} tests ran`);
     });

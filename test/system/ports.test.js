@@ -4,7 +4,13 @@ const { NodeRed } = require('../support/node-red');
 
 const socket = (number) => `/dev/serial/by-path/pci-0000:00:14.0-usb-0:${number}:1.0`;
 /** Two devices with the same serial number, and one with its own. */
-const PORTS = ['HIDPC', 'HIDPC', '7513'].map((serialNumber, i) => ({ path: `/dev/ttyACM${i}`, description: 'Arduino', serialNumber, byPath: socket(i), likely: true }));
+const PORTS = ['HIDPC', 'HIDPC', '7513'].map((serialNumber, i) => ({
+  path: `/dev/ttyACM${i}`,
+  description: 'Arduino',
+  serialNumber,
+  byPath: socket(i),
+  likely: true,
+}));
 
 describe('the port search with several USB devices, in Chromium', () => {
   let red, editor;
@@ -14,7 +20,7 @@ describe('the port search with several USB devices, in Chromium', () => {
     await red?.stop();
   });
 
-  it('offers each by its socket, and keeps only a serial number that is the device\'s own', async () => {
+  it("offers each by its socket, and keeps only a serial number that is the device's own", async () => {
     red = await NodeRed.start();
     editor = await Editor.open(red, 'ports');
     const { page } = editor;
@@ -23,7 +29,11 @@ describe('the port search with several USB devices, in Chromium', () => {
     await page.locator('#node-input-btn-bus-add').click();
     await editor.settled('singletact-bus');
     await page.locator('#node-config-input-transport').selectOption('serial');
-    const [choices, path, number] = ['.singletact-ports', '#node-config-input-path', '#node-config-input-usbSerialNumber'].map((selector) => page.locator(selector));
+    const [choices, path, number] = [
+      '.singletact-ports',
+      '#node-config-input-path',
+      '#node-config-input-usbSerialNumber',
+    ].map((selector) => page.locator(selector));
     await choices.getByText('choose by USB socket').waitFor();
     await editor.shoot('several ports');
 

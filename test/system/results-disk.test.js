@@ -17,7 +17,13 @@ const canMount = spawnSync('unshare', ['--map-root-user', '--mount', 'true']).st
   const node = path.join(scratch(), 'node');
   fs.writeFileSync(node, `#!/bin/sh\nexec unshare --map-root-user --mount "${PLATFORM.node}" "$@"\n`, { mode: 0o755 });
   const suite = useNodeRed({ platform: { ...PLATFORM, node } });
-  const shell = (command) => suite.red.run(({ require }, command, folder) => void require('node:child_process').execSync(command, { env: { ...process.env, folder } }), command, station.folder);
+  const shell = (command) =>
+    suite.red.run(
+      ({ require }, command, folder) =>
+        void require('node:child_process').execSync(command, { env: { ...process.env, folder } }),
+      command,
+      station.folder,
+    );
   const fill = () => shell('cat /dev/zero > "$folder/filler" 2> /dev/null; true');
   const free = () => shell('rm "$folder/filler"');
   let station;
@@ -41,7 +47,10 @@ const canMount = spawnSync('unshare', ['--map-root-user', '--mount', 'true']).st
     });
   });
 
-  for (const [when, prepare] of [['a new database', () => undefined], ['an existing database', storeOne]]) {
+  for (const [when, prepare] of [
+    ['a new database', () => undefined],
+    ['an existing database', storeOne],
+  ]) {
     it(`starts ${when} on a full disk`, async () => {
       await prepare();
       await suite.red.deploy([]);
@@ -56,7 +65,9 @@ const canMount = spawnSync('unshare', ['--map-root-user', '--mount', 'true']).st
       await suite.red.deploy([]);
       await shell('mount -o remount,ro,bind "$folder"');
       await suite.red.deploy(storageFlow(station));
-      await assertFailsThenMends(suite, 'cannot be opened for writing', () => shell('mount -o remount,rw,bind "$folder"'));
+      await assertFailsThenMends(suite, 'cannot be opened for writing', () =>
+        shell('mount -o remount,rw,bind "$folder"'),
+      );
     });
   }
 });
@@ -70,7 +81,12 @@ describe('a station and the sqlite3 command', () => {
     await suite.red.deploy(storageFlow(station));
     await suite.ask('results', messageOf(0, { part: 'Ø 12' }));
     execFileSync('sqlite3', ['-readonly', file, `.backup ${copy}`]);
-    assert.equal(String(execFileSync('sqlite3', [copy, 'SELECT part, peak FROM results; PRAGMA user_version; PRAGMA integrity_check'])), 'Ø 12|6.0\n1\nok\n');
+    assert.equal(
+      String(
+        execFileSync('sqlite3', [copy, 'SELECT part, peak FROM results; PRAGMA user_version; PRAGMA integrity_check']),
+      ),
+      'Ø 12|6.0\n1\nok\n',
+    );
 
     const other = spawn('sqlite3', [file]);
     try {

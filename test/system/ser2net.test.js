@@ -9,7 +9,11 @@ describe('a bridge behind ser2net', () => {
   const running = [];
   afterEach(() => Promise.all(running.splice(0).map((one) => one.stop())));
   const suite = useNodeRed();
-  const statesOf = (red, id) => red.inbox('statuses').all.filter(({ status }) => status.source.id === id).map(({ status }) => status.state);
+  const statesOf = (red, id) =>
+    red
+      .inbox('statuses')
+      .all.filter(({ status }) => status.source.id === id)
+      .map(({ status }) => status.state);
 
   async function serve(edit) {
     const server = await startSer2net(await suite.rig('serial', [{ raw: 400 }]), edit);
@@ -28,7 +32,10 @@ describe('a bridge behind ser2net', () => {
     const withTimeout = (stanza) => `${stanza}  timeout: 3\n`;
     const other = { id: 'other', type: 'singletact-bus', ...(await serve(withTimeout)) };
     const config = { id: 'config', type: 'singletact-config', bus: 'other', to: 'answers' };
-    await suite.red.deploy([...flow(await serve(withTimeout), inNode({ mode: 'request', to: 'answers' }), config), other]);
+    await suite.red.deploy([
+      ...flow(await serve(withTimeout), inNode({ mode: 'request', to: 'answers' }), config),
+      other,
+    ]);
     for (const pause of [0, 3300, 4200]) {
       await sleep(pause);
       assert.equal((await suite.ask('in')).frame.raw, 400);
@@ -47,7 +54,10 @@ describe('a bridge behind ser2net', () => {
     await rival.deploy(flow(bus, inNode()));
     await rival.inbox('out').until((all) => all.filter(({ frame }) => frame.missed > 30).length >= 8);
     for (const red of [suite.red, rival]) {
-      assert.deepEqual(red.inbox('errors').all.map(({ error }) => [error.code, /another client/.test(error.message)]), [['LINK_LOST', true]]);
+      assert.deepEqual(
+        red.inbox('errors').all.map(({ error }) => [error.code, /another client/.test(error.message)]),
+        [['LINK_LOST', true]],
+      );
       assert.ok(statesOf(red, 'in').join().endsWith('error,error,error'), 'the status stays red');
       assertAccounted(framesIn(red.inbox('out')));
     }
@@ -70,7 +80,9 @@ describe('a bridge behind ser2net', () => {
 
   for (const mode of ['telnet', 'telnet(rfc2217)']) {
     it(`says to use raw TCP on a port in ${mode} mode`, async () => {
-      await suite.red.deploy(flow(await serve((stanza) => stanza.replace('accepter: ', `accepter: ${mode},`)), inNode()));
+      await suite.red.deploy(
+        flow(await serve((stanza) => stanza.replace('accepter: ', `accepter: ${mode},`)), inNode()),
+      );
       assert.match((await suite.error('LINK_UNAVAILABLE')).message, /speaks telnet.*raw TCP/);
     });
   }

@@ -26,16 +26,22 @@ describe('a monitor behind a sum of four sensors', () => {
     try {
       const [sums, results] = [[], []];
       const [intakes, combiner] = [new MemberIntakes(TOPICS), new Combiner(TOPICS.map((topic) => ({ topic })))];
-      const monitor = new CycleMonitor(parseMonitorOptions(SETTINGS).recipes, { result: (_, result) => results.push(result) });
+      const monitor = new CycleMonitor(parseMonitorOptions(SETTINGS).recipes, {
+        result: (_, result) => results.push(result),
+      });
       const indices = RATES.map(() => 0);
       for (let now = BATCH_MS; now <= 7500; now += BATCH_MS) {
         clock.tick(BATCH_MS);
         RATES.forEach((rate, member) => {
           const frames = [];
           for (let ms; (ms = 1.3 * member + (1000 * indices[member]) / rate) < now; indices[member]++) {
-            if (!isLost(member, ms)) frames.push({ timestamp: START + ms, index: indices[member], value: shareAt(ms), unit: 'N' });
+            if (!isLost(member, ms))
+              frames.push({ timestamp: START + ms, index: indices[member], value: shareAt(ms), unit: 'N' });
           }
-          const payload = frames.length > 0 ? combiner.add(TOPICS[member], intakes.read(TOPICS[member], { payload: frames }), now) : [];
+          const payload =
+            frames.length > 0
+              ? combiner.add(TOPICS[member], intakes.read(TOPICS[member], { payload: frames }), now)
+              : [];
           if (payload.length > 0) monitor.feed('sum', { payload });
           sums.push(...payload);
         });
@@ -48,17 +54,39 @@ describe('a monitor behind a sum of four sensors', () => {
   }
 
   it('passes whole presses, with their peak within 1%', () => {
-    assert.deepEqual(judge(() => false).results.map(({ verdict, peak }) => [verdict, Math.abs(peak / 6 - 1) < 0.01]), [['ok', true], ['ok', true]]);
+    assert.deepEqual(
+      judge(() => false).results.map(({ verdict, peak }) => [verdict, Math.abs(peak / 6 - 1) < 0.01]),
+      [
+        ['ok', true],
+        ['ok', true],
+      ],
+    );
   });
 
   it('passes no press in which any member was pulled for three frames or more, and passes the next', () => {
-    const pulls = fc.record({ member: fc.nat(3), at: fc.integer({ min: 1060, max: 1640 }), before: fc.nat(900), after: fc.nat(3000), brief: fc.boolean() });
-    check(fc.property(pulls, ({ member, at, before, after, brief }) => {
-      const from = brief ? at : at - before;
-      const to = at + 3000 / RATES[member] + (brief ? 1 : after);
-      const { sums, results } = judge((each, ms) => each === member && ms >= from && ms <= to);
-      assert.deepEqual(results.filter(({ verdict }) => verdict === 'ok').map(({ start }) => start - START > PRESS.every), [true]);
-      if (to - from > 100) assert.deepEqual(sums.filter(({ timestamp }) => timestamp > START + from && timestamp < START + to), []);
-    }), 60);
+    const pulls = fc.record({
+      member: fc.nat(3),
+      at: fc.integer({ min: 1060, max: 1640 }),
+      before: fc.nat(900),
+      after: fc.nat(3000),
+      brief: fc.boolean(),
+    });
+    check(
+      fc.property(pulls, ({ member, at, before, after, brief }) => {
+        const from = brief ? at : at - before;
+        const to = at + 3000 / RATES[member] + (brief ? 1 : after);
+        const { sums, results } = judge((each, ms) => each === member && ms >= from && ms <= to);
+        assert.deepEqual(
+          results.filter(({ verdict }) => verdict === 'ok').map(({ start }) => start - START > PRESS.every),
+          [true],
+        );
+        if (to - from > 100)
+          assert.deepEqual(
+            sums.filter(({ timestamp }) => timestamp > START + from && timestamp < START + to),
+            [],
+          );
+      }),
+      60,
+    );
   });
 });

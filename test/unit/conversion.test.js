@@ -3,29 +3,50 @@ const { toForce } = require('../..');
 const { Converter } = require('../../dist/src/measurement/converter');
 const { RangeWatch } = require('../../dist/src/measurement/range-watch');
 
-const near = (actual, expected, within = 1e-3) => assert.ok(Math.abs(actual - expected) <= within, `${actual} is not ${expected}`);
-const feed = (converter, topic, values, frame) => values.map((payload) => converter.convert(topic, { payload, frame }).payload);
+const near = (actual, expected, within = 1e-3) =>
+  assert.ok(Math.abs(actual - expected) <= within, `${actual} is not ${expected}`);
+const feed = (converter, topic, values, frame) =>
+  values.map((payload) => converter.convert(topic, { payload, frame }).payload);
 
 describe('toForce', () => {
   it('divides by 512, from counts, raw or volts, and clamps nothing', () => {
-    assert.deepEqual([toForce(256, { fsr: 45 }), toForce(511, { fsr: 45, input: 'raw' }), toForce(1, { fsr: 45, input: 'volts' })], [22.5, 22.5, 22.5]);
+    assert.deepEqual(
+      [toForce(256, { fsr: 45 }), toForce(511, { fsr: 45, input: 'raw' }), toForce(1, { fsr: 45, input: 'volts' })],
+      [22.5, 22.5, 22.5],
+    );
     assert.deepEqual([toForce(-128, { fsr: 10 }), toForce(768, { fsr: '4,5' })], [-2.5, 6.75]);
   });
 
   it('knows every unit', () => {
     const tenNewtons = { gf: 1019.716, kgf: 1.0197, lbf: 2.2481, ozf: 35.969, '%': 100, kPa: 198.944, psi: 28.854 };
-    for (const [unit, expected] of Object.entries(tenNewtons)) near(toForce(512, { fsr: 10, unit, diameter: 8 }), expected);
+    for (const [unit, expected] of Object.entries(tenNewtons))
+      near(toForce(512, { fsr: 10, unit, diameter: 8 }), expected);
     assert.equal(toForce(45, { fsr: 1, decimals: 3 }), 0.088);
   });
 
   it('follows a calibration between and beyond its points', () => {
-    const points = [{ counts: 300, newtons: 5 }, { counts: 0, newtons: 0 }, { counts: '100', newtons: '1' }];
-    assert.deepEqual([-100, 50, 200, 400].map((counts) => toForce(counts, { points })), [-1, 0.5, 3, 7]);
+    const points = [
+      { counts: 300, newtons: 5 },
+      { counts: 0, newtons: 0 },
+      { counts: '100', newtons: '1' },
+    ];
+    assert.deepEqual(
+      [-100, 50, 200, 400].map((counts) => toForce(counts, { points })),
+      [-1, 0.5, 3, 7],
+    );
   });
 
   it('never guesses a range, a diameter or a calibration', () => {
     const point = { counts: 0, newtons: 0 };
-    for (const options of [{}, { fsr: 0 }, { fsr: 1, unit: 'kPa' }, { fsr: 1, unit: 'kN' }, { points: [point] }, { points: [point, point] }, { points: [point, { counts: 9, newtons: -1 }] }]) {
+    for (const options of [
+      {},
+      { fsr: 0 },
+      { fsr: 1, unit: 'kPa' },
+      { fsr: 1, unit: 'kN' },
+      { points: [point] },
+      { points: [point, point] },
+      { points: [point, { counts: 9, newtons: -1 }] },
+    ]) {
       assert.throws(() => toForce(1, options), { code: 'INVALID_CONFIG' }, JSON.stringify(options));
     }
   });
@@ -39,13 +60,25 @@ describe('the converter', () => {
     feed(converter, 'a', [9, 11, 9, 11, 9, 11, 9, 11, 9, 11]);
     assert.deepEqual([feed(converter, 'a', [110]), feed(converter, 'b', [110])], [[100], [110]]);
     converter.setTare('', true);
-    assert.deepEqual([feed(converter, 'a', Array(10).fill(20)).slice(8), feed(converter, 'b', Array(10).fill(30)).slice(8)], [[10, 0], [30, 0]]);
+    assert.deepEqual(
+      [feed(converter, 'a', Array(10).fill(20)).slice(8), feed(converter, 'b', Array(10).fill(30)).slice(8)],
+      [
+        [10, 0],
+        [30, 0],
+      ],
+    );
     converter.setTare('', false);
     assert.deepEqual([feed(converter, 'a', [20]), feed(converter, 'b', [30])], [[20], [30]]);
   });
 
   it('takes a tare off as a force, so that it holds on a curved calibration', () => {
-    const converter = new Converter({ points: [{ counts: 0, newtons: 0 }, { counts: 100, newtons: 1 }, { counts: 200, newtons: 5 }] });
+    const converter = new Converter({
+      points: [
+        { counts: 0, newtons: 0 },
+        { counts: 100, newtons: 1 },
+        { counts: 200, newtons: 5 },
+      ],
+    });
     converter.setTare('a', true);
     feed(converter, 'a', Array(10).fill(100));
     assert.deepEqual(feed(converter, 'a', [200]), [4]);
@@ -53,9 +86,16 @@ describe('the converter', () => {
 
   it('opens tares stored in format 1, and refuses what it cannot read', () => {
     const converter = new Converter({ fsr: 512 });
-    converter.restore({ version: 1, tares: [{ topic: 'singletact/8', address: 8, counts: 12.5 }, { topic: '', counts: 2 }] });
+    converter.restore({
+      version: 1,
+      tares: [
+        { topic: 'singletact/8', address: 8, counts: 12.5 },
+        { topic: '', counts: 2 },
+      ],
+    });
     assert.deepEqual([feed(converter, 'singletact/8', [20], { address: 8 }), feed(converter, '', [20])], [[7.5], [18]]);
-    for (const stored of [{ version: 2, tares: [] }, { version: 1, tares: [{ topic: 'a', counts: null }] }, 'x']) assert.throws(() => converter.restore(stored), { code: 'INVALID_CONFIG' });
+    for (const stored of [{ version: 2, tares: [] }, { version: 1, tares: [{ topic: 'a', counts: null }] }, 'x'])
+      assert.throws(() => converter.restore(stored), { code: 'INVALID_CONFIG' });
   });
 
   it('smooths by mean or median, but not across a gap', () => {
@@ -76,7 +116,18 @@ describe('the converter', () => {
 describe('advice on the sensor', () => {
   it('names tension, overload and an output stuck on the baseline, each once', () => {
     const watch = new RangeWatch();
-    const readings = [[-3, 'valid', 0], [-50, 'tension', 1], [-50, 'tension', 2], [600, 'over', 3], [0, 'valid', 10], [0, 'valid', 9000], [0, 'valid', 10_010]];
-    assert.deepEqual(readings.map((reading) => watch.add(...reading)), [undefined, 'tension', undefined, 'overload', undefined, undefined, 'flat output']);
+    const readings = [
+      [-3, 'valid', 0],
+      [-50, 'tension', 1],
+      [-50, 'tension', 2],
+      [600, 'over', 3],
+      [0, 'valid', 10],
+      [0, 'valid', 9000],
+      [0, 'valid', 10_010],
+    ];
+    assert.deepEqual(
+      readings.map((reading) => watch.add(...reading)),
+      [undefined, 'tension', undefined, 'overload', undefined, undefined, 'flat output'],
+    );
   });
 });

@@ -12,13 +12,20 @@ describe('a monitor that was taught from 10 presses, and restarted', () => {
 
   for (const shape of Object.keys(SHAPES)) {
     it(`passes 99% of 1,000 more of a ${shape}, and none with a fault of shape`, () => {
-      const bench = new Bench(new Presser({ shape, length: 700, rate: 140, seed: 6, flawed: true })).taughtAndRestarted();
-      const passed = bench.press(1000).filter((results) => reasonsOf(results) === 'within limits' && results[0].envelope);
+      const bench = new Bench(
+        new Presser({ shape, length: 700, rate: 140, seed: 6, flawed: true }),
+      ).taughtAndRestarted();
+      const passed = bench
+        .press(1000)
+        .filter((results) => reasonsOf(results) === 'within limits' && results[0].envelope);
       assert.ok(passed.length >= 990, `${passed.length} passed`);
       for (const [name, fault] of faultsOf(shape)) {
         // A dip between two humps may end the press, and then each half has a verdict.
         const presses = bench.press(50, fault);
-        assert.deepEqual([name, ...new Set(presses.flat().map(({ reason }) => reason)), presses.every(({ length }) => length > 0)], [name, 'outside envelope', true]);
+        assert.deepEqual(
+          [name, ...new Set(presses.flat().map(({ reason }) => reason)), presses.every(({ length }) => length > 0)],
+          [name, 'outside envelope', true],
+        );
       }
     });
   }

@@ -26,11 +26,16 @@ describe('an envelope', () => {
     const good = curve();
     const { band, violation } = checkEnvelope(envelope, good);
     assert.deepEqual([violation, band[0].time], [undefined, 0]);
-    for (const { time, value } of good.slice(0, -1)) assert.ok(value >= bandAt(band, time).low && value <= bandAt(band, time).high);
+    for (const { time, value } of good.slice(0, -1))
+      assert.ok(value >= bandAt(band, time).low && value <= bandAt(band, time).high);
 
     const notched = good.map(({ time, value }) => ({ time, value: time > 200 && time < 250 ? 0.7 * value : value }));
     const found = checkEnvelope(envelope, notched);
-    assert.ok(found.violation.time > 200 && found.violation.time < 250 && found.violation.value < bandAt(found.band, found.violation.time).low);
+    assert.ok(
+      found.violation.time > 200 &&
+        found.violation.time < 250 &&
+        found.violation.value < bandAt(found.band, found.violation.time).low,
+    );
   });
 
   it('is not opened by an odd press among those that teach it', () => {
@@ -44,7 +49,10 @@ describe('an envelope', () => {
   it('widens with the margin', () => {
     const { curves } = pressing();
     const [taught, slow] = [curves(10), curves(20, { stretch: 1.3 })];
-    assert.deepEqual([5, 20].map((margin) => passed(learnEnvelope(taught, margin), slow)), [0, 20]);
+    assert.deepEqual(
+      [5, 20].map((margin) => passed(learnEnvelope(taught, margin), slow)),
+      [0, 20],
+    );
   });
 
   it('finds a spike of one frame among 32,768', () => {
@@ -58,32 +66,69 @@ describe('an envelope', () => {
   });
 
   it('can be learned from any presses, stored, and held against any other', () => {
-    const step = fc.record({ pause: fc.oneof(fc.constant(0), fc.integer({ min: 1, max: 400 })), value: fc.integer({ min: 1, max: 1000 }) });
-    const press = fc.tuple(fc.array(step, { minLength: 1, maxLength: 30 }), fc.nat(50), fc.integer({ min: -200, max: 0 })).map(([steps, pause, value]) => {
-      let time = -steps[0].pause;
-      return [...steps, { pause, value }].map((each) => ({ time: (time += each.pause), value: each.value }));
+    const step = fc.record({
+      pause: fc.oneof(fc.constant(0), fc.integer({ min: 1, max: 400 })),
+      value: fc.integer({ min: 1, max: 1000 }),
     });
-    check(fc.property(fc.array(press, { minLength: 3, maxLength: 6 }), press, fc.integer({ min: 1, max: 30 }), (curves, other, margin) => {
-      const envelope = learnEnvelope(curves, margin);
-      const stored = readEnvelope(JSON.parse(JSON.stringify(envelope)));
-      const { band, violation } = checkEnvelope(stored, other);
-      assert.equal(JSON.stringify({ violation, band }), JSON.stringify(checkEnvelope(envelope, other)));
-      assert.ok(band.every(({ time, low, high }, i) => Number.isFinite(time + low + high) && low <= high && !(time <= band[i - 1]?.time)));
-    }));
+    const press = fc
+      .tuple(fc.array(step, { minLength: 1, maxLength: 30 }), fc.nat(50), fc.integer({ min: -200, max: 0 }))
+      .map(([steps, pause, value]) => {
+        let time = -steps[0].pause;
+        return [...steps, { pause, value }].map((each) => ({ time: (time += each.pause), value: each.value }));
+      });
+    check(
+      fc.property(
+        fc.array(press, { minLength: 3, maxLength: 6 }),
+        press,
+        fc.integer({ min: 1, max: 30 }),
+        (curves, other, margin) => {
+          const envelope = learnEnvelope(curves, margin);
+          const stored = readEnvelope(JSON.parse(JSON.stringify(envelope)));
+          const { band, violation } = checkEnvelope(stored, other);
+          assert.equal(JSON.stringify({ violation, band }), JSON.stringify(checkEnvelope(envelope, other)));
+          assert.ok(
+            band.every(
+              ({ time, low, high }, i) =>
+                Number.isFinite(time + low + high) && low <= high && !(time <= band[i - 1]?.time),
+            ),
+          );
+        },
+      ),
+    );
   });
 
   it('is not read when it is damaged, or of a later version', () => {
     const envelope = learnEnvelope(pressing().curves(10), 5);
     assert.equal(readEnvelope(envelope).version, 1);
-    const damages = [{ version: 2 }, { low: envelope.high }, { high: envelope.high.slice(1) }, { shape: envelope.shape.with(3, null) }, { size: { min: 2, max: 1 } }, { play: -1 }];
-    for (const damage of [...damages, ...Object.keys(envelope).map((key) => ({ [key]: undefined }))]) assert.equal(readEnvelope({ ...envelope, ...damage }), undefined);
+    const damages = [
+      { version: 2 },
+      { low: envelope.high },
+      { high: envelope.high.slice(1) },
+      { shape: envelope.shape.with(3, null) },
+      { size: { min: 2, max: 1 } },
+      { play: -1 },
+    ];
+    for (const damage of [...damages, ...Object.keys(envelope).map((key) => ({ [key]: undefined }))])
+      assert.equal(readEnvelope({ ...envelope, ...damage }), undefined);
     for (const stored of [null, 'text', []]) assert.equal(readEnvelope(stored), undefined);
   });
 
   it('is asked for with defaults, numbers or text', () => {
-    for (const given of [true, 'true', {}, '{}', Buffer.from('true')]) assert.deepEqual(parseTeach(given), { presses: 10, margin: 5 });
+    for (const given of [true, 'true', {}, '{}', Buffer.from('true')])
+      assert.deepEqual(parseTeach(given), { presses: 10, margin: 5 });
     assert.deepEqual(parseTeach('{"presses":"20","margin":7.5}'), { presses: 20, margin: 7.5 });
-    for (const given of [null, 5, 'yes', [], { presses: 2 }, { presses: 51 }, { presses: 3.5 }, { margin: 0.05 }, { margin: 31 }, { press: 5 }]) {
+    for (const given of [
+      null,
+      5,
+      'yes',
+      [],
+      { presses: 2 },
+      { presses: 51 },
+      { presses: 3.5 },
+      { margin: 0.05 },
+      { margin: 31 },
+      { press: 5 },
+    ]) {
       assert.throws(() => parseTeach(given), { code: 'INVALID_INPUT', message: /msg\.teach/ });
     }
   });

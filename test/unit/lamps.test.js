@@ -5,7 +5,8 @@ const sensor = (address, standing) => ({ topic: `singletact/${address}`, address
 
 describe('the lamps', () => {
   let watch;
-  const add = (address, verdict, start, more) => watch.add(`singletact/${address}`, { verdict, start, address, duration: 500, ...more });
+  const add = (address, verdict, start, more) =>
+    watch.add(`singletact/${address}`, { verdict, start, address, duration: 500, ...more });
   const lit = (...judging) => watch.look(true, judging).lamps.map(({ lamp }) => lamp);
   beforeEach(() => (watch = new LampWatch()));
 
@@ -14,7 +15,14 @@ describe('the lamps', () => {
     add(8, 'ok', 1000, { part: 'A', curve: [], envelope: [] });
     assert.deepEqual(watch.look(true, [sensor(8, { lastStart: 1000 })]), {
       lamp: 'ok',
-      lamps: [{ topic: 'singletact/8', address: 8, lamp: 'ok', result: { verdict: 'ok', start: 1000, address: 8, duration: 500, part: 'A' } }],
+      lamps: [
+        {
+          topic: 'singletact/8',
+          address: 8,
+          lamp: 'ok',
+          result: { verdict: 'ok', start: 1000, address: 8, duration: 500, part: 'A' },
+        },
+      ],
     });
   });
 
@@ -35,7 +43,11 @@ describe('the lamps', () => {
     'a part has waited': () => assert.deepEqual(lit(sensor(8, { lastStart: 1000, part: 'B' })), ['waiting']),
     'a part has come for all sensors': () => watch.partCame(''),
     'a part has come for this sensor': () => watch.partCame('singletact/8'),
-    'the station has not been ready': () => assert.deepEqual(watch.look(false, [sensor(8, { lastStart: 1000 })]), { lamp: 'not ready', lamps: [{ topic: 'singletact/8', address: 8, lamp: 'not ready' }] }),
+    'the station has not been ready': () =>
+      assert.deepEqual(watch.look(false, [sensor(8, { lastStart: 1000 })]), {
+        lamp: 'not ready',
+        lamps: [{ topic: 'singletact/8', address: 8, lamp: 'not ready' }],
+      }),
   })) {
     it(`never bring an OK back once ${what}`, () => {
       add(8, 'ok', 1000);
@@ -63,7 +75,14 @@ describe('the lamps', () => {
 
   it('keep their places, whichever sensor spoke first, and name the part that waits', () => {
     const { lamps } = watch.look(true, [sensor(11), sensor(9, { part: 'A' }), { topic: 'sum' }]);
-    assert.deepEqual(lamps.map(({ topic, part }) => [topic, part]), [['sum', undefined], ['singletact/9', 'A'], ['singletact/11', undefined]]);
+    assert.deepEqual(
+      lamps.map(({ topic, part }) => [topic, part]),
+      [
+        ['sum', undefined],
+        ['singletact/9', 'A'],
+        ['singletact/11', undefined],
+      ],
+    );
   });
 
   it('wait for every monitor of a press, and show the worst', () => {
@@ -76,12 +95,17 @@ describe('the lamps', () => {
 
   it("clear a member's verdict when its plate is pressed again without it", () => {
     const sums = [{ topic: 'sum', members: [{ topic: 'singletact/8' }] }];
-    const lampWith = (sum) => watch.look(true, [sensor(8, { lastStart: 1000 }), { topic: 'sum', ...sum }], sums).lamps[1].lamp;
+    const lampWith = (sum) =>
+      watch.look(true, [sensor(8, { lastStart: 1000 }), { topic: 'sum', ...sum }], sums).lamps[1].lamp;
     add(8, 'ok', 1000);
-    assert.deepEqual([lampWith({ lastStart: 900 }), lampWith({ lastStart: 1200 }), lampWith({ lastStart: 4000 })], ['ok', 'ok', 'waiting']);
+    assert.deepEqual(
+      [lampWith({ lastStart: 900 }), lampWith({ lastStart: 1200 }), lampWith({ lastStart: 4000 })],
+      ['ok', 'ok', 'waiting'],
+    );
   });
 
   it('refuse what is no result', () => {
-    for (const payload of [5, [], { verdict: 'fine', start: 1 }, { verdict: 'ok' }]) assert.throws(() => watch.add('', payload), { code: 'INVALID_INPUT' });
+    for (const payload of [5, [], { verdict: 'fine', start: 1 }, { verdict: 'ok' }])
+      assert.throws(() => watch.add('', payload), { code: 'INVALID_INPUT' });
   });
 });

@@ -29,32 +29,55 @@ function render({ rows, marks: [separator, mark], fsr, encoding, end, titled, qu
   const number = (value) => String(value).replace('.', mark);
   const line = (...cells) => cells.map((text) => (quoted && text ? `"${text}"` : text)).join(separator);
   const unit = fsr ? '(N)' : '(NB)';
-  return ENCODINGS[encoding]([
-    ...(titled ? [line('Start Time', '3. März 2026 14:05'), ''] : []),
-    line('Time(s)', `Zange ä ${unit}`, `B ${unit}`, fsr ? `(Selected Full Scale Range: ${number(fsr)}N)` : ''),
-    ...rows.flatMap((row, i) => [
-      line(number(i / 8), ...row.map((counts) => (counts === null ? 'null' : number(fsr ? (counts * fsr) / 512 : counts))), ''),
-      ...(blankRows && i % 3 === 0 ? [separator.repeat(3)] : []),
-    ]),
-    '',
-  ].join(end));
+  return ENCODINGS[encoding](
+    [
+      ...(titled ? [line('Start Time', '3. März 2026 14:05'), ''] : []),
+      line('Time(s)', `Zange ä ${unit}`, `B ${unit}`, fsr ? `(Selected Full Scale Range: ${number(fsr)}N)` : ''),
+      ...rows.flatMap((row, i) => [
+        line(
+          number(i / 8),
+          ...row.map((counts) => (counts === null ? 'null' : number(fsr ? (counts * fsr) / 512 : counts))),
+          '',
+        ),
+        ...(blankRows && i % 3 === 0 ? [separator.repeat(3)] : []),
+      ]),
+      '',
+    ].join(end),
+  );
 }
 
 describe('readRecording', () => {
   it('reads every sample, however the file was saved', () => {
-    check(fc.property(file, (given) => {
-      const { fsr, channels } = readRecording(render(given));
-      assert.equal(fsr, given.fsr);
-      assert.deepEqual(channels, ['Zange ä', 'B'].map((name, column) => ({
-        name,
-        samples: given.rows.flatMap((row, i) => (row[column] === null ? [] : { time: i / 8, counts: row[column] })),
-      })));
-    }), 500);
+    check(
+      fc.property(file, (given) => {
+        const { fsr, channels } = readRecording(render(given));
+        assert.equal(fsr, given.fsr);
+        assert.deepEqual(
+          channels,
+          ['Zange ä', 'B'].map((name, column) => ({
+            name,
+            samples: given.rows.flatMap((row, i) => (row[column] === null ? [] : { time: i / 8, counts: row[column] })),
+          })),
+        );
+      }),
+      500,
+    );
   });
 
   it('reads the rows from before the FSR was chosen as counts, and says so', () => {
-    const recording = read('Time(s);S (N);(Selected Full Scale Range: 1N)', '0;-3;', '4,5;2;', '0;0,00390625;', '0,5;0,087890625;');
-    assert.deepEqual(recording.channels[0].samples, [{ time: 0, counts: -3 }, { time: 4.5, counts: 2 }, { time: 4.5, counts: 2 }, { time: 5, counts: 45 }]);
+    const recording = read(
+      'Time(s);S (N);(Selected Full Scale Range: 1N)',
+      '0;-3;',
+      '4,5;2;',
+      '0;0,00390625;',
+      '0,5;0,087890625;',
+    );
+    assert.deepEqual(recording.channels[0].samples, [
+      { time: 0, counts: -3 },
+      { time: 4.5, counts: 2 },
+      { time: 4.5, counts: 2 },
+      { time: 5, counts: 45 },
+    ]);
     assert.match(recording.warnings.join(), /Lines 2 to 3 .* read as counts/);
   });
 
@@ -84,36 +107,73 @@ describe('readRecording', () => {
   });
 
   it('gives sound samples or its own error, whatever is done to a file', () => {
-    const edit = fc.tuple(fc.nat(), fc.nat(8), fc.oneof(fc.uint8Array({ maxLength: 4 }), fc.constantFrom('"', ';', ',', '\n', '-', 'e999', 'null', '0\n0').map(Buffer.from)));
-    check(fc.property(file, fc.array(edit, { minLength: 1, maxLength: 5 }), (given, edits) => {
-      const bytes = edits.reduce((old, [at, cut, add]) => Buffer.concat([old.subarray(0, at % (old.length + 1)), add, old.subarray((at % (old.length + 1)) + cut)]), render(given));
-      let channels;
-      try {
-        ({ channels } = readRecording(bytes));
-      } catch (error) {
-        return assert.ok(error instanceof SingleTactError, error.stack);
-      }
-      for (const { samples } of channels) {
-        assert.ok(samples.every(({ time, counts }, i) => Number.isFinite(time) && time >= (samples[i - 1] ?? samples[0]).time && counts >= -255 && counts <= 768));
-      }
-    }), 3000);
+    const edit = fc.tuple(
+      fc.nat(),
+      fc.nat(8),
+      fc.oneof(
+        fc.uint8Array({ maxLength: 4 }),
+        fc.constantFrom('"', ';', ',', '\n', '-', 'e999', 'null', '0\n0').map(Buffer.from),
+      ),
+    );
+    check(
+      fc.property(file, fc.array(edit, { minLength: 1, maxLength: 5 }), (given, edits) => {
+        const bytes = edits.reduce(
+          (old, [at, cut, add]) =>
+            Buffer.concat([old.subarray(0, at % (old.length + 1)), add, old.subarray((at % (old.length + 1)) + cut)]),
+          render(given),
+        );
+        let channels;
+        try {
+          ({ channels } = readRecording(bytes));
+        } catch (error) {
+          return assert.ok(error instanceof SingleTactError, error.stack);
+        }
+        for (const { samples } of channels) {
+          assert.ok(
+            samples.every(
+              ({ time, counts }, i) =>
+                Number.isFinite(time) && time >= (samples[i - 1] ?? samples[0]).time && counts >= -255 && counts <= 768,
+            ),
+          );
+        }
+      }),
+      3000,
+    );
   });
 });
 
 describe('saved CSV', () => {
   it('reads back in counts or newtons, whatever the sensors are called', () => {
-    const channel = fc.record({ name: fc.string({ unit: 'grapheme' }), counts: fc.array(fc.integer({ min: -255, max: 768 }), { minLength: 1 }) });
-    check(fc.property(fc.array(channel, { minLength: 1, maxLength: 4 }), fc.constantFrom(undefined, 1, 4.5, 512), (channels, fsr) => {
-      const csv = formatRecording(channels.map(({ name, counts }) => ({ name, samples: counts.map((value, i) => ({ timestamp: 1e12 + 7 * i, counts: value })) })), fsr);
-      assert.deepEqual(countsOf(readRecording(csv)), channels.map(({ counts }) => counts));
-    }));
+    const channel = fc.record({
+      name: fc.string({ unit: 'grapheme' }),
+      counts: fc.array(fc.integer({ min: -255, max: 768 }), { minLength: 1 }),
+    });
+    check(
+      fc.property(
+        fc.array(channel, { minLength: 1, maxLength: 4 }),
+        fc.constantFrom(undefined, 1, 4.5, 512),
+        (channels, fsr) => {
+          const csv = formatRecording(
+            channels.map(({ name, counts }) => ({
+              name,
+              samples: counts.map((value, i) => ({ timestamp: 1e12 + 7 * i, counts: value })),
+            })),
+            fsr,
+          );
+          assert.deepEqual(
+            countsOf(readRecording(csv)),
+            channels.map(({ counts }) => counts),
+          );
+        },
+      ),
+    );
   });
 
   it('keeps a name that looks like a formula as text', () => {
     assert.match(formatRecording([{ name: '=SUM("A1")', samples: [] }]), /,"'=SUM\(""A1""\) \(NB\)",/);
   });
 
-  it('takes the FSR from the legend, not from a sensor\'s name', () => {
+  it("takes the FSR from the legend, not from a sensor's name", () => {
     const csv = formatRecording([{ name: 'Full Scale Range: 100N', samples: [{ timestamp: 0, counts: 51 }] }], 10);
     assert.deepEqual(countsOf(readRecording(csv)), [[51]]);
   });

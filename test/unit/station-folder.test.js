@@ -37,9 +37,19 @@ describe('the folder of npm start', () => {
     prepare();
     edit((nodes) => (nodes['station-monitor'].recipes[0].windows = [{ from: '100', to: '200', low: '2', high: '' }]));
     prepare('--fsr', '45');
-    const { recipes: [housing], zeroTolerance, low } = byId()['station-monitor'];
+    const {
+      recipes: [housing],
+      zeroTolerance,
+      low,
+    } = byId()['station-monitor'];
     assert.deepEqual(variables(), { STATION: 'station1', FSR: '45', TRIGGER: '4.5', LOW: '22.5', HIGH: '31.5' });
-    assert.deepEqual(housing, { name: 'Housing', low: '24.75', high: '29.25', minDuration: '300', windows: [{ from: '100', to: '200', low: '9', high: '' }] });
+    assert.deepEqual(housing, {
+      name: 'Housing',
+      low: '24.75',
+      high: '29.25',
+      minDuration: '300',
+      windows: [{ from: '100', to: '200', low: '9', high: '' }],
+    });
     assert.deepEqual([zeroTolerance, low], ['30%', '${LOW}']);
   });
 
@@ -69,15 +79,28 @@ describe('the folder of npm start', () => {
     });
 
     it('takes every flag', () => {
-      assert.equal(prepare('--name', 'A/1', '--fsr', '10', '--address', '0x09', '--simulator', '--broker', 'broker.example').broker, 'mqtt://broker.example:1883');
+      assert.equal(
+        prepare('--name', 'A/1', '--fsr', '10', '--address', '0x09', '--simulator', '--broker', 'broker.example')
+          .broker,
+        'mqtt://broker.example:1883',
+      );
       const { 'station-broker': broker, 'station-command': command, 'station-in': sensor } = byId();
       assert.deepEqual(variables(), { STATION: 'A%2F1', FSR: '10', TRIGGER: '1', LOW: '5', HIGH: '7' });
-      assert.deepEqual([broker.birthTopic, broker.closeTopic, broker.willTopic], Array(3).fill('singletact/A%2F1/state'));
-      assert.deepEqual([broker.broker, broker.port, command.topic, sensor.address], ['broker.example', '1883', 'singletact/A%2F1/tare', '9']);
+      assert.deepEqual(
+        [broker.birthTopic, broker.closeTopic, broker.willTopic],
+        Array(3).fill('singletact/A%2F1/state'),
+      );
+      assert.deepEqual(
+        [broker.broker, broker.port, command.topic, sensor.address],
+        ['broker.example', '1883', 'singletact/A%2F1/tare', '9'],
+      );
     });
 
     it('is upgraded with its settings, and leaves a copy of the edited flows and their passwords', () => {
-      const points = [{ counts: 0, newtons: 0 }, { counts: 400, newtons: 30 }];
+      const points = [
+        { counts: 0, newtons: 0 },
+        { counts: 400, newtons: 30 },
+      ];
       edit((nodes, flows) => {
         Object.assign(nodes['station-broker'], { broker: 'broker.example', port: '8884', usetls: true, tls: 'mine' });
         nodes['station-convert'].points = points;
@@ -91,10 +114,23 @@ describe('the folder of npm start', () => {
       const before = text();
 
       assert.match(prepare('--upgrade').notice, /flows\.before-upgrade-2\.json/);
-      assert.deepEqual(['1.json', '2.json', '2_cred.json'].map((end) => text(`flows.before-upgrade-${end}`)), ['an earlier copy', before, 'sealed']);
-      const { 'station-broker': publish, 'station-convert': convert, 'station-monitor': monitor, 'station-bus': bus, 'station-in': sensor, mine } = byId();
+      assert.deepEqual(
+        ['1.json', '2.json', '2_cred.json'].map((end) => text(`flows.before-upgrade-${end}`)),
+        ['an earlier copy', before, 'sealed'],
+      );
+      const {
+        'station-broker': publish,
+        'station-convert': convert,
+        'station-monitor': monitor,
+        'station-bus': bus,
+        'station-in': sensor,
+        mine,
+      } = byId();
       assert.deepEqual(variables(), { STATION: 'press', FSR: '45', TRIGGER: '4.5', LOW: '20', HIGH: '31.5' });
-      assert.deepEqual([publish.type, publish.url, publish.root, publish.tls], ['singletact-mqtt', 'mqtts://broker.example:8884', 'singletact/hall', mine.id]);
+      assert.deepEqual(
+        [publish.type, publish.url, publish.root, publish.tls],
+        ['singletact-mqtt', 'mqtts://broker.example:8884', 'singletact/hall', mine.id],
+      );
       assert.deepEqual([bus.transport, sensor.address, convert.points, convert.maxTare], ['i2c', '8', points, '100']);
       assert.deepEqual([monitor.maxDuration, monitor.recipes[1].low], ['60000', '13.5']);
       assert.equal(prepare().notice, undefined);

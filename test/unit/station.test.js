@@ -13,8 +13,12 @@ const textOf = (characters) => fc.string({ unit: fc.constantFrom(...characters),
 
 describe("a station's statistics", () => {
   // The worked example of docs/results.md. Its figures come from Python's statistics module, on exact fractions.
-  const PEAKS = [6.12, 5.98, 6.05, 6.21, 5.94, 6.08, 6.15, 6.02, 6.19, 6.11, 6.25, 6.07, 6.18, 6.31, 6.14, 6.22, 6.35, 6.17, 6.28, 6.41, 6.24, 6.33, 6.46, 6.29, 6.38];
-  const observed = (fields) => PEAKS.map((peak) => ({ verdict: 'ok', peak, sensor: '8', unit: 'N', low: 5, high: 7, ...fields }));
+  const PEAKS = [
+    6.12, 5.98, 6.05, 6.21, 5.94, 6.08, 6.15, 6.02, 6.19, 6.11, 6.25, 6.07, 6.18, 6.31, 6.14, 6.22, 6.35, 6.17, 6.28,
+    6.41, 6.24, 6.33, 6.46, 6.29, 6.38,
+  ];
+  const observed = (fields) =>
+    PEAKS.map((peak) => ({ verdict: 'ok', peak, sensor: '8', unit: 'N', low: 5, high: 7, ...fields }));
 
   function statisticsOf(observations) {
     const tally = new Tally();
@@ -24,7 +28,8 @@ describe("a station's statistics", () => {
 
   function assertFigures(observations, expected) {
     const figures = statisticsOf(observations);
-    for (const [name, value] of Object.entries(expected)) assert.ok(Math.abs(figures[name] - value) < 1e-9, `${name} is ${figures[name]}`);
+    for (const [name, value] of Object.entries(expected))
+      assert.ok(Math.abs(figures[name] - value) < 1e-9, `${name} is ${figures[name]}`);
   }
 
   it('match the worked example, also with one limit, and leave out peaks that were not trusted', () => {
@@ -57,92 +62,164 @@ describe("a station's statistics", () => {
 describe("users' text at a station", () => {
   it('stays one file name and one topic level, and two names never meet', () => {
     const name = textOf('a2F%/\\.:+#con');
-    return check(fc.property(name, (text) => {
-      assert.doesNotMatch(fileNameOf(text), /[/\\:]|^\.|^con\./);
-      assert.doesNotMatch(topicLevelOf(text), /[/+#]/);
-      assert.deepEqual([decodeURIComponent(fileNameOf(text)), decodeURIComponent(topicLevelOf(text))], [`${text}.sqlite`, text]);
-    }));
+    return check(
+      fc.property(name, (text) => {
+        assert.doesNotMatch(fileNameOf(text), /[/\\:]|^\.|^con\./);
+        assert.doesNotMatch(topicLevelOf(text), /[/+#]/);
+        assert.deepEqual(
+          [decodeURIComponent(fileNameOf(text)), decodeURIComponent(topicLevelOf(text))],
+          [`${text}.sqlite`, text],
+        );
+      }),
+    );
   });
 
-  it('gives each sensor a topic level of its own', () => check(fc.property(fc.array(fc.record({ topic: textOf('a8/+# '), address: fc.constantFrom(8, undefined) })), (sources) => {
-    const names = new Set();
-    for (const source of sources) names.add(chooseName(source, (name) => names.has(name)));
-    assert.equal(names.size, sources.length);
-    for (const name of names) assert.match(name, /^[^/+#\s]+$/);
-  })));
+  it('gives each sensor a topic level of its own', () =>
+    check(
+      fc.property(
+        fc.array(fc.record({ topic: textOf('a8/+# '), address: fc.constantFrom(8, undefined) })),
+        (sources) => {
+          const names = new Set();
+          for (const source of sources) names.add(chooseName(source, (name) => names.has(name)));
+          assert.equal(names.size, sources.length);
+          for (const name of names) assert.match(name, /^[^/+#\s]+$/);
+        },
+      ),
+    ));
 
-  it('stays one cell of CSV, and no formula', () => check(fc.property(textOf('a=+-@",;\t\r\n '), (part) => {
-    const cells = [...csvRow({ id: 1, start: 0, part }, 'station1').matchAll(/("(?:[^"]|"")*"|[^",\r\n]*)(?:,|\r\n$)/gy)].map(([, cell]) => cell);
-    const text = cells[6].replace(/^"(.*)"$/s, (_, inner) => inner.replaceAll('""', '"'));
-    assert.deepEqual([cells.length, text.replaceAll("'", '')], [28, part]);
-    assert.doesNotMatch(text, /^\s*[=+\-@]/);
-  })));
+  it('stays one cell of CSV, and no formula', () =>
+    check(
+      fc.property(textOf('a=+-@",;\t\r\n '), (part) => {
+        const cells = [
+          ...csvRow({ id: 1, start: 0, part }, 'station1').matchAll(/("(?:[^"]|"")*"|[^",\r\n]*)(?:,|\r\n$)/gy),
+        ].map(([, cell]) => cell);
+        const text = cells[6].replace(/^"(.*)"$/s, (_, inner) => inner.replaceAll('""', '"'));
+        assert.deepEqual([cells.length, text.replaceAll("'", '')], [28, part]);
+        assert.doesNotMatch(text, /^\s*[=+\-@]/);
+      }),
+    ));
 
   it('is a time in any usual form, and a date is its whole day', () => {
-    assert.deepEqual(Object.values(readFilter({ from: '2026-03-01', to: Buffer.from('2026-03-01') })).slice(0, 2), [+new Date(2026, 2, 1), new Date(2026, 2, 2) - 1]);
+    assert.deepEqual(Object.values(readFilter({ from: '2026-03-01', to: Buffer.from('2026-03-01') })).slice(0, 2), [
+      +new Date(2026, 2, 1),
+      new Date(2026, 2, 2) - 1,
+    ]);
     assert.equal(readFilter({ from: '2026-03-01 06:00+02:00' }).from, Date.UTC(2026, 2, 1, 4));
-    return check(fc.property(fc.integer({ min: 1e11, max: 4e12 }), (time) => {
-      for (const from of [time, String(time), new Date(time), new Date(time).toISOString()]) assert.equal(readFilter({ from }).from, time);
-    }));
+    return check(
+      fc.property(fc.integer({ min: 1e11, max: 4e12 }), (time) => {
+        for (const from of [time, String(time), new Date(time), new Date(time).toISOString()])
+          assert.equal(readFilter({ from }).from, time);
+      }),
+    );
   });
 
   it("is a broker's address, and never holds a password", () => {
-    assert.deepEqual(parseBrokerUrl(' MQTTS://broker.example/ '), { protocol: 'mqtts', host: 'broker.example', port: 8883 });
+    assert.deepEqual(parseBrokerUrl(' MQTTS://broker.example/ '), {
+      protocol: 'mqtts',
+      host: 'broker.example',
+      port: 8883,
+    });
     assert.deepEqual(parseBrokerUrl('mqtt://[::1]:1884'), { protocol: 'mqtt', host: '::1', port: 1884 });
-    for (const url of ['', 'broker.example', 'http://broker.example', 'mqtt://broker.example:70000', '${BROKER}', 'mqtt://me:secret@broker.example']) {
-      assert.throws(() => parseBrokerUrl(url), ({ code, message }) => code === 'INVALID_CONFIG' && !message.includes('secret'), url);
+    for (const url of [
+      '',
+      'broker.example',
+      'http://broker.example',
+      'mqtt://broker.example:70000',
+      '${BROKER}',
+      'mqtt://me:secret@broker.example',
+    ]) {
+      assert.throws(
+        () => parseBrokerUrl(url),
+        ({ code, message }) => code === 'INVALID_CONFIG' && !message.includes('secret'),
+        url,
+      );
     }
   });
 });
 
 describe('commands from a broker', () => {
-  const newReader = () => new CommandReader((name) => (name === 'plate' ? { name, topic: 'sum/plate' } : undefined), () => undefined);
+  const newReader = () =>
+    new CommandReader(
+      (name) => (name === 'plate' ? { name, topic: 'sum/plate' } : undefined),
+      () => undefined,
+    );
 
   it('are a command or a refusal, whatever their bytes', () => {
-    const payload = fc.oneof(fc.uint8Array(), fc.json(), fc.constantFrom('true', 'false 8', 'TRUE plate')).map((bytes) => Buffer.from(bytes));
-    return check(fc.property(fc.constantFrom('', '8/', 'plate/', 'other/'), fc.constantFrom('tare', 'recipe', 'part'), payload, (sensor, kind, bytes) => {
-      let command;
-      try {
-        command = newReader().read(sensor + kind, bytes, false);
-      } catch (error) {
-        return assert.equal(error.code, 'INVALID_INPUT');
-      }
-      assert.deepEqual(Object.keys(command ?? {}).filter((key) => key !== 'topic'), bytes.length > 0 ? [kind] : []);
-      if (sensor && command) assert.equal(command.topic, { '8/': 'singletact/8', 'plate/': 'sum/plate' }[sensor]);
-    }));
+    const payload = fc
+      .oneof(fc.uint8Array(), fc.json(), fc.constantFrom('true', 'false 8', 'TRUE plate'))
+      .map((bytes) => Buffer.from(bytes));
+    return check(
+      fc.property(
+        fc.constantFrom('', '8/', 'plate/', 'other/'),
+        fc.constantFrom('tare', 'recipe', 'part'),
+        payload,
+        (sensor, kind, bytes) => {
+          let command;
+          try {
+            command = newReader().read(sensor + kind, bytes, false);
+          } catch (error) {
+            return assert.equal(error.code, 'INVALID_INPUT');
+          }
+          assert.deepEqual(
+            Object.keys(command ?? {}).filter((key) => key !== 'topic'),
+            bytes.length > 0 ? [kind] : [],
+          );
+          if (sensor && command) assert.equal(command.topic, { '8/': 'singletact/8', 'plate/': 'sum/plate' }[sensor]);
+        },
+      ),
+    );
   });
 
   it('apply a retained recipe once, so that a reconnect does not undo a later choice', () => {
     const reader = newReader();
     const read = (text, retained) => reader.read('recipe', Buffer.from(text), retained);
-    assert.deepEqual([read('10', true), read('10', true), read('10', false), read('null', true)], [{ recipe: '10' }, undefined, { recipe: '10' }, { recipe: null }]);
+    assert.deepEqual(
+      [read('10', true), read('10', true), read('10', false), read('null', true)],
+      [{ recipe: '10' }, undefined, { recipe: '10' }, { recipe: null }],
+    );
   });
 });
 
 describe('frames for a broker', () => {
   it('are each sent or counted, with their flags, however the link comes and goes', () => {
     const frame = fc.record({ missed: fc.nat(3), restart: fc.constantFrom(undefined, undefined, true) });
-    return check(fc.property(fc.array(fc.tuple(fc.boolean(), fc.array(frame, { minLength: 1 }))), (batches) => {
-      let online, payload;
-      let [made, told, restarted] = [0, 0, false];
-      const packer = new FramePacker((_source, given) => (payload = given) && online);
-      for (const [up, frames] of batches) {
-        online = up;
-        packer.add('singletact/8', frames.map((fields) => ({ address: 8, timestamp: 0, value: 1, index: (made += 1 + fields.missed), ...fields })));
-        restarted ||= frames.some(({ restart }) => restart);
-        if (!up) continue;
-        told += payload.frames.length + payload.missed;
-        assert.deepEqual([told, payload.total, payload.frames.some(({ restart }) => restart)], [made, made, restarted]);
-        restarted = false;
-      }
-    }));
+    return check(
+      fc.property(fc.array(fc.tuple(fc.boolean(), fc.array(frame, { minLength: 1 }))), (batches) => {
+        let online, payload;
+        let [made, told, restarted] = [0, 0, false];
+        const packer = new FramePacker((_source, given) => (payload = given) && online);
+        for (const [up, frames] of batches) {
+          online = up;
+          packer.add(
+            'singletact/8',
+            frames.map((fields) => ({
+              address: 8,
+              timestamp: 0,
+              value: 1,
+              index: (made += 1 + fields.missed),
+              ...fields,
+            })),
+          );
+          restarted ||= frames.some(({ restart }) => restart);
+          if (!up) continue;
+          told += payload.frames.length + payload.missed;
+          assert.deepEqual(
+            [told, payload.total, payload.frames.some(({ restart }) => restart)],
+            [made, made, restarted],
+          );
+          restarted = false;
+        }
+      }),
+    );
   });
 });
 
 describe('results that wait for a failing database', () => {
   it('are refused past the limit, and still counted', () => {
     const queue = new WriteQueue();
-    const taken = Array.from({ length: QUEUE_LIMIT + 1 }, (_, n) => queue.add({ topic: '', verdict: 'ok', result: String(n) }, () => undefined, true));
+    const taken = Array.from({ length: QUEUE_LIMIT + 1 }, (_, n) =>
+      queue.add({ topic: '', verdict: 'ok', result: String(n) }, () => undefined, true),
+    );
     assert.deepEqual([taken.indexOf(false), queue.size, queue.counts.ok], [QUEUE_LIMIT, QUEUE_LIMIT, QUEUE_LIMIT + 1]);
   });
 });

@@ -7,7 +7,11 @@ describe("the examples' templates", () => {
     it(`in ${title} are the files of dashboard/`, () => {
       const templates = example(title).filter(({ type }) => type === 'ui-template');
       assert.notEqual(templates.length, 0);
-      for (const template of templates) assert.ok(template.format === sourceOf(template), `${template.id} differs. Run node scripts/embed-templates.js.`);
+      for (const template of templates)
+        assert.ok(
+          template.format === sourceOf(template),
+          `${template.id} differs. Run node scripts/embed-templates.js.`,
+        );
     });
   }
 });

@@ -16,10 +16,19 @@ const event = fc.oneof(
 const press = fc.record({
   rest: fc.oneof(between(200, 600), between(600, 3000)),
   ms: between(200, 2000),
-  peak: fc.oneof({ weight: 12, arbitrary: between(3.5, 8.5) }, { weight: 2, arbitrary: between(1.5, 15) }, { weight: 1, arbitrary: between(15, 25) }),
+  peak: fc.oneof(
+    { weight: 12, arbitrary: between(3.5, 8.5) },
+    { weight: 2, arbitrary: between(1.5, 15) },
+    { weight: 1, arbitrary: between(15, 25) },
+  ),
   shape: fc.constantFrom(...Object.keys(SHAPES)),
-  spike: fc.option(fc.record({ at: share, by: between(0.5, 4) }), { freq: 2 }).map((spike) => (spike?.at < 0.4 ? { ...spike, at: spike.at / 0.4 } : undefined)),
-  events: fc.oneof({ weight: 2, arbitrary: fc.constant([]) }, { weight: 1, arbitrary: fc.array(event, { minLength: 1, maxLength: 2 }) }),
+  spike: fc
+    .option(fc.record({ at: share, by: between(0.5, 4) }), { freq: 2 })
+    .map((spike) => (spike?.at < 0.4 ? { ...spike, at: spike.at / 0.4 } : undefined)),
+  events: fc.oneof(
+    { weight: 2, arbitrary: fc.constant([]) },
+    { weight: 1, arbitrary: fc.array(event, { minLength: 1, maxLength: 2 }) },
+  ),
 });
 const shift = fc.record({
   seed: fc.noBias(fc.integer()),
@@ -29,7 +38,12 @@ const shift = fc.record({
     interval: fc.constantFrom(100, 100, 20, 1000),
     rate: fc.constantFrom(140, 200),
   }),
-  flaws: fc.record({ drift: fc.constantFrom(0, 1), hysteresis: fc.constantFrom(0, 1), shift: fc.constantFrom(0, 1), undershoot: fc.constantFrom(0, 1) }),
+  flaws: fc.record({
+    drift: fc.constantFrom(0, 1),
+    hysteresis: fc.constantFrom(0, 1),
+    shift: fc.constantFrom(0, 1),
+    undershoot: fc.constantFrom(0, 1),
+  }),
   noise: between(0, 4),
   lossRate: fc.constantFrom(0, 0.01, 0.1),
   falseZeroRate: fc.constantFrom(0, 0.001, 0.02),
@@ -43,17 +57,20 @@ describe('a press whose true force is known', () => {
   it('is never ok when its peak lies outside the limits by more than the uncertainty', function () {
     this.timeout(0);
     const tally = { presses: 0, bad: 0, ok: 0, furthest: 0 };
-    check(fc.property(shift, (drawn) => {
-      for (const { peak, results } of runShift(drawn)) {
-        const outside = Math.max(LIMITS.low - peak, peak - LIMITS.high);
-        tally.presses++;
-        if (outside > UNCERTAINTY) tally.bad++;
-        if (!results.some(isOk)) continue;
-        tally.ok++;
-        tally.furthest = Math.max(tally.furthest, outside);
-        assert.ok(outside <= UNCERTAINTY, `${peak} N gave ${JSON.stringify(results)}`);
-      }
-    }), 100);
+    check(
+      fc.property(shift, (drawn) => {
+        for (const { peak, results } of runShift(drawn)) {
+          const outside = Math.max(LIMITS.low - peak, peak - LIMITS.high);
+          tally.presses++;
+          if (outside > UNCERTAINTY) tally.bad++;
+          if (!results.some(isOk)) continue;
+          tally.ok++;
+          tally.furthest = Math.max(tally.furthest, outside);
+          assert.ok(outside <= UNCERTAINTY, `${peak} N gave ${JSON.stringify(results)}`);
+        }
+      }),
+      100,
+    );
     if (process.env.RUNS) console.log(tally);
     assert.ok(tally.ok > tally.presses / 10 && tally.bad > tally.presses / 10, JSON.stringify(tally));
   });
@@ -63,7 +80,12 @@ describe('a press whose true force is known', () => {
     const presses = [];
     for (let ms = 0; ms < 8 * 3_600_000; ms += presses.at(-1).rest + presses.at(-1).ms) {
       const isBreak = presses.length % 2000 === 1999;
-      presses.push({ rest: isBreak ? 900_000 : 1000 + 2000 * random(), ms: 500 + 1500 * random(), peak: 5.2 + 1.6 * random(), shape: Object.keys(SHAPES)[presses.length % 4] });
+      presses.push({
+        rest: isBreak ? 900_000 : 1000 + 2000 * random(),
+        ms: 500 + 1500 * random(),
+        peak: 5.2 + 1.6 * random(),
+        shape: Object.keys(SHAPES)[presses.length % 4],
+      });
     }
     const done = runShift({ seed: 8, flaws: { drift: 1, hysteresis: 1 }, noise: 4, lossRate: 0.001, presses });
     const passed = done.filter(({ results }) => results.length === 1 && isOk(results[0])).length;

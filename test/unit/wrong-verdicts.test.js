@@ -5,8 +5,13 @@ const { Converter } = require('../../dist/src/measurement/converter');
 const { Board, halfSine, Line, SAFE } = require('../support/line');
 
 const OK = 'ok: within limits';
-const MODES = [{ mode: 'frame' }, { mode: 'batch' }, ...['last', 'mean', 'min', 'max'].map((reduce) => ({ mode: 'interval', reduce }))];
-const near = (actual, expected, within = 0.05) => assert.ok(Math.abs(actual - expected) <= within, `${actual} is not ${expected}`);
+const MODES = [
+  { mode: 'frame' },
+  { mode: 'batch' },
+  ...['last', 'mean', 'min', 'max'].map((reduce) => ({ mode: 'interval', reduce })),
+];
+const near = (actual, expected, within = 0.05) =>
+  assert.ok(Math.abs(actual - expected) <= within, `${actual} is not ${expected}`);
 
 for (const mode of MODES) {
   describe(`verdicts behind an in node in mode ${Object.values(mode).join(', ')}`, () => {
@@ -25,8 +30,14 @@ for (const mode of MODES) {
 
     it('doubt a press that a tared preload takes past full scale, unless a table reaches that far', () => {
       const preload = 220 / 51.2;
-      const verdictsOf = (peak, convert) => new Line({ ...mode, convert }).tare().run(2000, preload).press(peak, preload).verdicts.slice(1);
-      const table = (counts) => ({ points: [{ counts: 0, newtons: 0 }, { counts, newtons: counts / 51.2 }] });
+      const verdictsOf = (peak, convert) =>
+        new Line({ ...mode, convert }).tare().run(2000, preload).press(peak, preload).verdicts.slice(1);
+      const table = (counts) => ({
+        points: [
+          { counts: 0, newtons: 0 },
+          { counts, newtons: counts / 51.2 },
+        ],
+      });
       assert.deepEqual(verdictsOf(6.5), ['unknown: over range']);
       assert.deepEqual(verdictsOf(6.5, table(540)), ['unknown: over range']);
       assert.deepEqual(verdictsOf(6.5, table(600)), [OK]);
@@ -36,7 +47,10 @@ for (const mode of MODES) {
     it('take a lone false zero for a missed frame, wherever it falls', () => {
       for (let at = 6; at < 92; at++) {
         const { results } = line().press((share, i) => (i === at ? 0 : halfSine(9)(share)));
-        assert.deepEqual(results.map(({ reason, missed }) => [reason, missed]), [['peak too high', 1]]);
+        assert.deepEqual(
+          results.map(({ reason, missed }) => [reason, missed]),
+          [['peak too high', 1]],
+        );
       }
     });
 
@@ -51,11 +65,21 @@ for (const mode of MODES) {
     it('doubt it too when that load comes off only with the press', () => {
       const restarted = line();
       restarted.board.restart(2);
-      assert.deepEqual(restarted.run(1000, 2).run(700, (share) => 2 * (1 - share) + halfSine(7.5)(share)).run(1000).verdicts, ['unknown: zero off']);
+      assert.deepEqual(
+        restarted
+          .run(1000, 2)
+          .run(700, (share) => 2 * (1 - share) + halfSine(7.5)(share))
+          .run(1000).verdicts,
+        ['unknown: zero off'],
+      );
     });
 
     it('take no tare while the force eases off', () => {
-      const eased = line({ monitor: { trigger: 3 } }, 2.5).tare().run(1000, (share) => 2.5 * (1 - share)).run(1000).press(8.3);
+      const eased = line({ monitor: { trigger: 3 } }, 2.5)
+        .tare()
+        .run(1000, (share) => 2.5 * (1 - share))
+        .run(1000)
+        .press(8.3);
       assert.deepEqual([eased.verdicts, eased.refusals], [['nok: peak too high'], []]);
       near(eased.results[0].peak, 8.3);
     });
@@ -63,14 +87,19 @@ for (const mode of MODES) {
     it('refuse a tare at the top of a press under maxTare, and else say that the zero is off', () => {
       const tared = (convert) => line({ convert }).run(500, 5.3).tare().run(1000, 5.3).run(2000);
       const [guarded, unguarded] = [tared(SAFE.convert), tared()];
-      assert.deepEqual([guarded.refusals, guarded.verdicts, guarded.sensor.alarm], [['SENSOR_LOADED'], [OK], undefined]);
+      assert.deepEqual(
+        [guarded.refusals, guarded.verdicts, guarded.sensor.alarm],
+        [['SENSOR_LOADED'], [OK], undefined],
+      );
       assert.deepEqual([unguarded.verdicts, unguarded.sensor.alarm.code], [['unknown: zero moved'], 'zero off']);
       assert.equal(unguarded.tare().run(2000).sensor.alarm, undefined);
     });
 
     it('doubt a press after the level at rest has moved up', () => {
       for (const ms of [400, 1000, 20_000]) {
-        const moved = line({ monitor: { trigger: 2, zeroTolerance: 0.3 } }).run(ms, 60 / 51.2).press(4.2, 60 / 51.2);
+        const moved = line({ monitor: { trigger: 2, zeroTolerance: 0.3 } })
+          .run(ms, 60 / 51.2)
+          .press(4.2, 60 / 51.2);
         assert.deepEqual(moved.verdicts, ['unknown: zero off'], `${ms} ms`);
         near(moved.results[0].rest, 1.17);
       }
@@ -89,24 +118,44 @@ for (const mode of MODES) {
     it('doubt neither the press before an undershoot nor the one after', () => {
       for (const pause of [0, 50, 200, 300, 400, 600]) {
         const quick = line({ monitor: SAFE.monitor });
-        for (let i = 0; i < 5; i++) quick.run(300, 6).run(50, -200 / 51.2).run(pause);
+        for (let i = 0; i < 5; i++)
+          quick
+            .run(300, 6)
+            .run(50, -200 / 51.2)
+            .run(pause);
         assert.deepEqual(quick.run(300).verdicts, Array(5).fill(OK), `${pause} ms`);
       }
     });
 
     it('take an undershoot in the middle of a press for no end of it', () => {
       const swing = (from, to) => (share) => to + (from - to) * Math.exp(-3 * share);
-      const spiked = (spike, peak) => line({ monitor: SAFE.monitor }).run(100, 2.5).run(30, spike).run(90, swing(-1, 2.5)).run(300, peak).run(500).verdicts;
-      assert.deepEqual([spiked(6, 9), spiked(9, 6), spiked(6, 6)], [['nok: peak too high'], ['nok: peak too high'], [OK]]);
+      const spiked = (spike, peak) =>
+        line({ monitor: SAFE.monitor }).run(100, 2.5).run(30, spike).run(90, swing(-1, 2.5)).run(300, peak).run(500)
+          .verdicts;
+      assert.deepEqual(
+        [spiked(6, 9), spiked(9, 6), spiked(6, 6)],
+        [['nok: peak too high'], ['nok: peak too high'], [OK]],
+      );
     });
 
     it('take the approach of a press for no rest, after a gap that hid a wrong zero', () => {
-      const shifted = line({ monitor: SAFE.monitor }).lose(800).run(1000, (share) => 8 * share - 2.5).run(200, -2.5);
-      assert.deepEqual(shifted.press(8.5, -2.5).results.map(({ verdict }) => verdict), ['unknown', 'unknown']);
+      const shifted = line({ monitor: SAFE.monitor })
+        .lose(800)
+        .run(1000, (share) => 8 * share - 2.5)
+        .run(200, -2.5);
+      assert.deepEqual(
+        shifted.press(8.5, -2.5).results.map(({ verdict }) => verdict),
+        ['unknown', 'unknown'],
+      );
     });
 
     it('take a slow approach for no moved zero', () => {
-      assert.deepEqual(line({ monitor: SAFE.monitor }).run(4000, (share) => share).press(6).verdicts, [OK]);
+      assert.deepEqual(
+        line({ monitor: SAFE.monitor })
+          .run(4000, (share) => share)
+          .press(6).verdicts,
+        [OK],
+      );
     });
 
     it('count frames that are lost behind the in node', () => {

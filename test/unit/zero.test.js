@@ -4,7 +4,8 @@ const { halfSine, Line, SAFE } = require('../support/line');
 
 const newtons = (counts) => counts / 51.2;
 const zeroOf = ({ converter }) => converter.zeros[0];
-const near = (actual, expected, within) => assert.ok(Math.abs(actual - expected) <= within, `${actual} is not ${expected}`);
+const near = (actual, expected, within) =>
+  assert.ok(Math.abs(actual - expected) <= within, `${actual} is not ${expected}`);
 
 describe('a tare', () => {
   const noisy = (counts) => (_share, i) => newtons(counts + [-3, 5, 0, -2, 1, -1][i % 6]);
@@ -13,16 +14,27 @@ describe('a tare', () => {
     const line = new Line({ interval: 1000 }).tare().run(700, noisy(40));
     line.flush();
     near(zeroOf(line).tare, 40, 0.2);
-    assert.deepEqual(line.last.payload.filter(({ zeroed }) => zeroed).map(({ value }) => Math.abs(value) < 0.11), [true]);
+    assert.deepEqual(
+      line.last.payload.filter(({ zeroed }) => zeroed).map(({ value }) => Math.abs(value) < 0.11),
+      [true],
+    );
   });
 
   it('is refused after 3 s of a changing force, and the old one stays', () => {
-    const line = new Line().tare().run(1000, newtons(40)).tare().run(3500, (share) => 3 * share);
+    const line = new Line()
+      .tare()
+      .run(1000, newtons(40))
+      .tare()
+      .run(3500, (share) => 3 * share);
     assert.deepEqual([line.refusals, zeroOf(line).tare, zeroOf(line).isTaring], [['NOT_STEADY'], 40, false]);
   });
 
   it('is not taken at the crest of a press', () => {
-    const line = new Line().run(350, (share) => halfSine(6)(share / 2)).tare().run(350, (share) => halfSine(6)(0.5 + share / 2)).run(1000);
+    const line = new Line()
+      .run(350, (share) => halfSine(6)(share / 2))
+      .tare()
+      .run(350, (share) => halfSine(6)(0.5 + share / 2))
+      .run(1000);
     near(zeroOf(line).tare, 0, 1);
   });
 
@@ -53,7 +65,10 @@ describe('a tare', () => {
     const converter = new Converter({ fsr: 512 });
     converter.restore({ version: 1, tares: [{ topic: '', counts: 50 }] });
     converter.setTare('', false);
-    assert.deepEqual([70, 70, 600, 767].map((payload) => converter.convert('', { payload }).frame), [{ zeroed: true }, undefined, { range: 'over' }, { range: 'saturated' }]);
+    assert.deepEqual(
+      [70, 70, 600, 767].map((payload) => converter.convert('', { payload }).frame),
+      [{ zeroed: true }, undefined, { range: 'over' }, { range: 'saturated' }],
+    );
   });
 });
 
@@ -75,18 +90,37 @@ describe('autoZero', () => {
   });
 
   it('stops at 10% of full scale, warns once, and starts over with a tare', () => {
-    const drifting = line().run(300_000, (share) => newtons(60 * share)).run(20_000, newtons(60));
-    assert.deepEqual([driftOf(drifting), drifting.events.filter((event) => event === 'drift at end').length], [51.2, 1]);
+    const drifting = line()
+      .run(300_000, (share) => newtons(60 * share))
+      .run(20_000, newtons(60));
+    assert.deepEqual(
+      [driftOf(drifting), drifting.events.filter((event) => event === 'drift at end').length],
+      [51.2, 1],
+    );
     drifting.tare().run(1000, newtons(60));
     assert.deepEqual([driftOf(drifting), zeroOf(drifting).tare], [0, 60]);
   });
 
   it('swallows no press, however slow', () => {
-    for (const seconds of [1, 10, 60, 200]) near(driftOf(line().run(5000).run(seconds * 1000, (share) => 6 * share)), 0, 1);
+    for (const seconds of [1, 10, 60, 200])
+      near(
+        driftOf(
+          line()
+            .run(5000)
+            .run(seconds * 1000, (share) => 6 * share),
+        ),
+        0,
+        1,
+      );
   });
 
   it('aims for where a table has no force', () => {
-    const calibrated = line({ points: [{ counts: 30, newtons: 0 }, { counts: 330, newtons: 6 }] }).run(20_000, newtons(34));
+    const calibrated = line({
+      points: [
+        { counts: 30, newtons: 0 },
+        { counts: 330, newtons: 6 },
+      ],
+    }).run(20_000, newtons(34));
     assert.deepEqual([driftOf(calibrated), calibrated.last.payload.at(-1).value], [4, 0]);
   });
 

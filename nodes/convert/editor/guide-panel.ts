@@ -22,7 +22,10 @@ export class GuidePanel {
   /** The sensor that this form has taken points from. */
   private source?: string;
 
-  constructor(private readonly form: JQuery, private readonly points: PointsTable) {
+  constructor(
+    private readonly form: JQuery,
+    private readonly points: PointsTable,
+  ) {
     this.box = form.find('.singletact-guide');
     this.choice = this.box.find('[name="sensor"]').on('change', () => this.choose());
     this.box.on('toggle', () => void this.opened());
@@ -45,7 +48,11 @@ export class GuidePanel {
   private draw(): void {
     const { points, fsr } = this.table;
     const full = toNumber(fsr);
-    drawPlot(this.form.find('.singletact-plot'), { points: usablePoints(points), fsr: full > 0 && full < Infinity ? full : undefined, mark: this.mark });
+    drawPlot(this.form.find('.singletact-plot'), {
+      points: usablePoints(points),
+      fsr: full > 0 && full < Infinity ? full : undefined,
+      mark: this.mark,
+    });
   }
 
   private async opened(): Promise<void> {
@@ -53,9 +60,18 @@ export class GuidePanel {
     this.box[0].scrollIntoView({ block: 'nearest' });
     if (this.feed) return this.feed.run();
     try {
-      const sensors = (await request<BusSummary[]>('buses')).flatMap(({ id, name, simulated, sensors }) => sensors.map(({ address }) =>
-        new Option(`${address} on ${name}${simulated ? ' (simulated)' : ''}`, JSON.stringify({ bus: id, address } satisfies Sensor))));
-      this.choice.empty().append(sensors.length === 1 ? [] : [new Option(sensors.length > 0 ? 'Choose…' : 'None', '')], sensors);
+      const sensors = (await request<BusSummary[]>('buses')).flatMap(({ id, name, simulated, sensors }) =>
+        sensors.map(
+          ({ address }) =>
+            new Option(
+              `${address} on ${name}${simulated ? ' (simulated)' : ''}`,
+              JSON.stringify({ bus: id, address } satisfies Sensor),
+            ),
+        ),
+      );
+      this.choice
+        .empty()
+        .append(sensors.length === 1 ? [] : [new Option(sensors.length > 0 ? 'Choose…' : 'None', '')], sensors);
       if (sensors.length === 0) this.say('warning', NO_SENSOR);
       else this.choose();
     } catch (error) {
@@ -72,11 +88,18 @@ export class GuidePanel {
       notice();
       if (guide.doubt && !before) this.say('warning', guide.doubt);
     };
-    this.feed = chosen === '' ? undefined : new SensorFeed(JSON.parse(chosen) as Sensor, {
-      frame: (frame) => heed(() => guide.watch(frame)),
-      interrupted: () => heed(() => guide.doubtZero('The sensor was out of sight for a while')),
-      live: (counts) => live.text(counts === undefined ? 'no readings' : `${counts} counts`),
-    }, () => this.isOpen && this.guide === guide);
+    this.feed =
+      chosen === ''
+        ? undefined
+        : new SensorFeed(
+            JSON.parse(chosen) as Sensor,
+            {
+              frame: (frame) => heed(() => guide.watch(frame)),
+              interrupted: () => heed(() => guide.doubtZero('The sensor was out of sight for a while')),
+              live: (counts) => live.text(counts === undefined ? 'no readings' : `${counts} counts`),
+            },
+            () => this.isOpen && this.guide === guide,
+          );
     void this.feed?.run();
     this.mark = undefined;
     this.draw();

@@ -32,7 +32,11 @@ export class SensorFeed {
   /** The capture under way. It skips two pages, which can hold frames from before its start. */
   private pending?: { capture: Capture; skip: number; resolve(result: Captured): void };
 
-  constructor(private readonly sensor: Sensor, private readonly listener: FeedListener, private readonly wanted: () => boolean) {}
+  constructor(
+    private readonly sensor: Sensor,
+    private readonly listener: FeedListener,
+    private readonly wanted: () => boolean,
+  ) {}
 
   async run(): Promise<void> {
     if (this.polling) return;
@@ -51,7 +55,10 @@ export class SensorFeed {
     let timer: ReturnType<typeof setTimeout> | undefined;
     const result = await new Promise<Captured>((resolve) => {
       this.pending = { capture, skip: 2, resolve };
-      timer = setTimeout(() => resolve(this.problem ? { refusal: this.problem } : (this.isStale ? new Capture() : capture).result), PATIENCE_MS);
+      timer = setTimeout(
+        () => resolve(this.problem ? { refusal: this.problem } : (this.isStale ? new Capture() : capture).result),
+        PATIENCE_MS,
+      );
     });
     clearTimeout(timer);
     this.pending = undefined;
@@ -65,7 +72,9 @@ export class SensorFeed {
   private async fetch(): Promise<void> {
     const { bus, address } = this.sensor;
     try {
-      const page = await request<FramePage>(busPath(bus, `frames?${$.param({ addresses: address, after: this.position })}`));
+      const page = await request<FramePage>(
+        busPath(bus, `frames?${$.param({ addresses: address, after: this.position })}`),
+      );
       this.problem = undefined;
       if (this.wanted()) this.take(page);
     } catch (error) {

@@ -25,7 +25,9 @@ function labelled(caption: string, field: JQuery): JQuery {
 }
 
 function cells(row: Row, captions: Record<string, string>): JQuery {
-  return $('<div class="singletact-cells">').append(Object.entries(captions).map(([key, caption]) => labelled(caption, cell(row, key))));
+  return $('<div class="singletact-cells">').append(
+    Object.entries(captions).map(([key, caption]) => labelled(caption, cell(row, key))),
+  );
 }
 
 export function windowList(box: JQuery, saved: unknown, onChange: () => void): RowList {
@@ -39,7 +41,9 @@ export function windowList(box: JQuery, saved: unknown, onChange: () => void): R
 
 /** A recipe without windows of its own has the node's. */
 function addOwnWindows(box: JQuery, recipe: Row): void {
-  const rows = $('<div class="singletact-own-windows"><p class="singletact-note">Windows, in place of the node\'s</p></div>').appendTo(box);
+  const rows = $(
+    '<div class="singletact-own-windows"><p class="singletact-note">Windows, in place of the node\'s</p></div>',
+  ).appendTo(box);
   const list = windowList(rows, recipe.windows, () => {
     if (isLeftOut(list.value)) delete recipe.windows;
     else recipe.windows = list.value;
@@ -49,8 +53,13 @@ function addOwnWindows(box: JQuery, recipe: Row): void {
 
 /** What is folded away is built when it is first shown, so that a long list opens quickly. */
 function moreOf(recipe: Row, unfold: boolean): JQuery {
-  const more = $('<details class="singletact-more"><summary>More<span class="singletact-note"></span></summary></details>');
-  const inUse = (): string[] => Object.entries({ ...MORE_CELLS, windows: 'Windows' }).filter(([key]) => !isLeftOut(recipe[key])).map(([, caption]) => caption.split(',')[0].toLowerCase());
+  const more = $(
+    '<details class="singletact-more"><summary>More<span class="singletact-note"></span></summary></details>',
+  );
+  const inUse = (): string[] =>
+    Object.entries({ ...MORE_CELLS, windows: 'Windows' })
+      .filter(([key]) => !isLeftOut(recipe[key]))
+      .map(([, caption]) => caption.split(',')[0].toLowerCase());
   const summarise = (): JQuery => more.children('summary').children().text(inUse().join(', '));
   more.on('input', summarise).one('toggle', () => addOwnWindows(more.append(cells(recipe, MORE_CELLS)), recipe));
   summarise();
@@ -64,7 +73,10 @@ export function recipeList(box: JQuery, saved: unknown, onChange: () => void): R
     limit: RECIPE_LIMIT,
     build(element, recipe) {
       // A name such as 007 is no number.
-      const name = labelled('Name', cell(recipe, 'name', (text) => text.trim()));
+      const name = labelled(
+        'Name',
+        cell(recipe, 'name', (text) => text.trim()),
+      );
       element.addClass('singletact-recipe').append(cells(recipe, MAIN_CELLS).prepend(name), moreOf(recipe, unfold));
     },
     onChange,

@@ -9,11 +9,17 @@ type ListName = (typeof LISTS)[number];
 export class MonitorForm {
   private readonly lists: Record<ListName, RowList>;
 
-  constructor(private readonly form: JQuery, saved: Record<ListName, unknown>) {
+  constructor(
+    private readonly form: JQuery,
+    saved: Record<ListName, unknown>,
+  ) {
     const rowsIn = (name: ListName): JQuery => this.fold(name).children('.singletact-rows');
     // Node-RED checks the fields again when any of them changes.
     const changed = (): void => void form.find('#node-input-mode').trigger('change');
-    this.lists = { windows: windowList(rowsIn('windows'), saved.windows, changed), recipes: recipeList(rowsIn('recipes'), saved.recipes, changed) };
+    this.lists = {
+      windows: windowList(rowsIn('windows'), saved.windows, changed),
+      recipes: recipeList(rowsIn('recipes'), saved.recipes, changed),
+    };
     form.find('[id^="node-input-"]').on('input change', () => this.update());
 
     for (const name of LISTS) this.fold(name).prop('open', this.has(name));
@@ -47,13 +53,20 @@ export class MonitorForm {
     for (const name of LISTS) {
       const { rows, source } = this.lists[name];
       const fold = this.fold(name);
-      fold.children('summary').children().text(rows.length || '');
-      fold.children('.singletact-source').text(typeof source === 'string' ? `The list comes from ${source}. Adding a row replaces it.` : '');
+      fold
+        .children('summary')
+        .children()
+        .text(rows.length || '');
+      fold
+        .children('.singletact-source')
+        .text(typeof source === 'string' ? `The list comes from ${source}. Adding a row replaces it.` : '');
       fold.children('.singletact-problem').text(problem?.field === name ? problem.text : '');
       if (problem?.field === name) fold.prop('open', true);
     }
     // A field that is still empty is marked, and needs no words.
-    this.form.children('.singletact-problem').text(problem && problem.field in STARTING && this.has(problem.field) ? problem.text : '');
+    this.form
+      .children('.singletact-problem')
+      .text(problem && problem.field in STARTING && this.has(problem.field) ? problem.text : '');
     if (problem) this.fold('more').has(`[id="node-input-${problem.field}"]`).prop('open', true);
     this.form.find('.singletact-unchecked').text(this.unchecked());
   }

@@ -25,7 +25,9 @@ const ABOUT_A_VARIABLE = / is "\$[{(]/;
 /** The fields depend on each other, so the runtime's own parser checks all together. Its first complaint names one. */
 export function problemOf(valueOf: Lookup): { field: string; text: string } | undefined {
   try {
-    parseMonitorOptions(Object.fromEntries(['mode', ...Object.keys(STARTING), ...LISTS].map((name) => [name, valueOf(name)])));
+    parseMonitorOptions(
+      Object.fromEntries(['mode', ...Object.keys(STARTING), ...LISTS].map((name) => [name, valueOf(name)])),
+    );
     return undefined;
   } catch (error) {
     const text = messageOf(error);

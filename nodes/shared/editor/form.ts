@@ -24,7 +24,9 @@ export function validWhen(check: (value: unknown, other: Lookup) => unknown): Va
   return function (value, _options) {
     const form = formOf(this.id);
     try {
-      check(value, (name) => (fieldIn(form, name).length > 0 ? fieldIn(form, name).val() : (this as Record<string, unknown>)[name]));
+      check(value, (name) =>
+        fieldIn(form, name).length > 0 ? fieldIn(form, name).val() : (this as Record<string, unknown>)[name],
+      );
       return true;
     } catch (error) {
       return messageOf(error) as unknown as boolean;
@@ -32,7 +34,11 @@ export function validWhen(check: (value: unknown, other: Lookup) => unknown): Va
   };
 }
 
-export function optionalNumber(name: string, rule: NumberRule, applies: (other: Lookup) => boolean = () => true): Validator {
+export function optionalNumber(
+  name: string,
+  rule: NumberRule,
+  applies: (other: Lookup) => boolean = () => true,
+): Validator {
   return validWhen((value, other) => applies(other) && property.optionalNumber(name, value, rule));
 }
 
@@ -46,7 +52,9 @@ function completeList(select: HTMLSelectElement, saved: unknown): void {
 /** A row marked `data-when="mode: a b"` is hidden for the list's other choices. */
 export function prepareForm(type: string, node: { id: string }): JQuery {
   const form = $(`.singletact-form[data-type="${type}"]`).last().attr('data-node', node.id);
-  form.find('select').each((_, select) => completeList(select, (node as Record<string, unknown>)[select.id.replace(/.*-/, '')]));
+  form
+    .find('select')
+    .each((_, select) => completeList(select, (node as Record<string, unknown>)[select.id.replace(/.*-/, '')]));
   const update = (): void => {
     form.find('[data-when]').each((_, row) => {
       const [name, values] = String(row.dataset.when).split(': ');
@@ -69,10 +77,12 @@ function isUnfilled(field: HTMLElement): boolean {
  * an empty one, and then restart a node that nobody changed.
  */
 export function keepLeftOut(node: { id: string }): void {
-  formOf(node.id).find('[id^="node-input-"]').each((_, field) => {
-    const leftOut = (node as Record<string, unknown>)[field.id.replace(/.*-/, '')] === undefined;
-    if (leftOut && isUnfilled(field)) field.removeAttribute('id');
-  });
+  formOf(node.id)
+    .find('[id^="node-input-"]')
+    .each((_, field) => {
+      const leftOut = (node as Record<string, unknown>)[field.id.replace(/.*-/, '')] === undefined;
+      if (leftOut && isUnfilled(field)) field.removeAttribute('id');
+    });
 }
 
 /** The style of a label that shows the user's own name for a node. */

@@ -18,7 +18,9 @@ function cellValue(text: string): unknown {
 
 /** A field for one key of a row. Left blank, the row has no such key. */
 export function cell(row: Row, key: string, read: (text: string) => unknown = cellValue): JQuery {
-  const field = $('<input type="text">').attr('aria-label', key).val(String(row[key] ?? ''));
+  const field = $('<input type="text">')
+    .attr('aria-label', key)
+    .val(String(row[key] ?? ''));
   return field.on('input', () => {
     const text = String(field.val());
     if (isBlank(text)) delete row[key];
@@ -34,10 +36,23 @@ export class RowList {
   private readonly opaque: unknown;
   private edited = false;
 
-  constructor(private readonly box: JQuery, private readonly saved: unknown, private readonly options: RowListOptions) {
+  constructor(
+    private readonly box: JQuery,
+    private readonly saved: unknown,
+    private readonly options: RowListOptions,
+  ) {
     this.list = $('<ol>').appendTo(box);
-    this.list.editableList<Row>({ addButton: `add ${options.noun}`, removable: true, height: 'auto', scrollOnAdd: false, removeItem: () => this.changed(), addItem: (element, _index, row) => options.build(element, row) });
-    this.limitNote = $('<span class="singletact-note singletact-limit">').text(`up to ${options.limit}`).insertAfter(this.addButton);
+    this.list.editableList<Row>({
+      addButton: `add ${options.noun}`,
+      removable: true,
+      height: 'auto',
+      scrollOnAdd: false,
+      removeItem: () => this.changed(),
+      addItem: (element, _index, row) => options.build(element, row),
+    });
+    this.limitNote = $('<span class="singletact-note singletact-limit">')
+      .text(`up to ${options.limit}`)
+      .insertAfter(this.addButton);
     const rows = fromJson(saved);
     if (Array.isArray(rows)) this.fill(rows.filter(isRecord));
     else if (!isBlank(saved)) this.opaque = saved;
@@ -51,13 +66,14 @@ export class RowList {
 
   /** The rows that are not empty. */
   get rows(): Row[] {
-    return this.items.map((item) => $(item).children('.red-ui-editableList-item-content').data('data') as Row)
+    return this.items
+      .map((item) => $(item).children('.red-ui-editableList-item-content').data('data') as Row)
       .filter((row) => !Object.values(row).every(isBlank));
   }
 
   /** What to save. */
   get value(): unknown {
-    return this.edited ? this.source ?? structuredClone(this.rows) : this.saved;
+    return this.edited ? (this.source ?? structuredClone(this.rows)) : this.saved;
   }
 
   /** What stands in for the rows while there are none. */
@@ -94,7 +110,10 @@ export class RowList {
   private limitRows(): void {
     const { limit, noun } = this.options;
     const full = this.items.length >= limit;
-    this.addButton.prop('disabled', full).children('span').text(full ? ` ${limit} ${noun}s at most` : ` add ${noun}`);
+    this.addButton
+      .prop('disabled', full)
+      .children('span')
+      .text(full ? ` ${limit} ${noun}s at most` : ` add ${noun}`);
     this.limitNote.toggle(!full);
   }
 }

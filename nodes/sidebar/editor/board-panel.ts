@@ -28,7 +28,12 @@ export class BoardPanel {
     box.find('[data-action="close"]').on('click', () => box.hide());
     box.find('[data-action="address"]').on('click', () => void this.run(() => this.change('address')));
     box.find('[data-action="scaling"]').on('click', () => void this.run(() => this.change('scaling')));
-    box.find('[data-action="tare"]').on('click', () => void this.run(() => this.write(`Tare ${this.subject}? ${ZEROES}`, 'Tare', '/tare', {}, 'Tared.')));
+    box
+      .find('[data-action="tare"]')
+      .on(
+        'click',
+        () => void this.run(() => this.write(`Tare ${this.subject}? ${ZEROES}`, 'Tare', '/tare', {}, 'Tared.')),
+      );
   }
 
   open(bus: BusSummary, address: number): void {
@@ -65,7 +70,10 @@ export class BoardPanel {
     const list = this.box.find('dl').empty();
     for (const [name, label] of Object.entries(LABELS)) {
       const value = settings[name as keyof Settings];
-      list.append($('<dt>').text(label), $('<dd>').text(value === true ? 'yes' : value === false ? 'no' : String(value)));
+      list.append(
+        $('<dt>').text(label),
+        $('<dd>').text(value === true ? 'yes' : value === false ? 'no' : String(value)),
+      );
     }
     this.box.find('[name="address"]').val(settings.address);
     this.box.find('[name="scaling"]').val(settings.scaling);
@@ -77,17 +85,31 @@ export class BoardPanel {
   private change(name: 'address' | 'scaling'): Promise<string> {
     const changes = parseChanges({ [name]: this.box.find(`[name="${name}"]`).val() });
     const after = name === 'address' ? ['Nodes that use the old address will need the new one.'] : caveatsOf(changes);
-    return this.write([`Set the ${name} of ${this.subject} to ${changes[name]}?`, ZEROES, ...after].join(' '), 'Write', '', { changes }, `The ${name} is now ${changes[name]}.`);
+    return this.write(
+      [`Set the ${name} of ${this.subject} to ${changes[name]}?`, ZEROES, ...after].join(' '),
+      'Write',
+      '',
+      { changes },
+      `The ${name} is now ${changes[name]}.`,
+    );
   }
 
-  private async write(question: string, action: string, route: string, body: { changes?: { address?: number } }, success: string): Promise<string> {
+  private async write(
+    question: string,
+    action: string,
+    route: string,
+    body: { changes?: { address?: number } },
+    success: string,
+  ): Promise<string> {
     const { board } = this;
     if (!board || !(await confirmed(question, action))) return 'Nothing was written.';
     const path = busPath(board.bus.id, `boards/${board.address}${route}`);
     const settings = await request<Settings>(path, body).catch(async (error: unknown) => {
       if (errnoOf(error) !== 'SENSOR_LOADED') throw error;
-      const loaded = 'The sensor reads as loaded, and going on would make that its zero. Go on only if nothing is on it, and its zero is wrong.';
-      if (!(await confirmed(loaded, `${action} anyway`))) throw new Error('The sensor reads as loaded, so nothing was written. Take the load off.');
+      const loaded =
+        'The sensor reads as loaded, and going on would make that its zero. Go on only if nothing is on it, and its zero is wrong.';
+      if (!(await confirmed(loaded, `${action} anyway`)))
+        throw new Error('The sensor reads as loaded, so nothing was written. Take the load off.');
       return request<Settings>(path, { ...body, allowLoaded: true });
     });
     board.address = body.changes?.address ?? board.address;

@@ -30,8 +30,16 @@ export class Chart {
   /** In newtons when `fsr` is given. */
   draw(traces: Trace[], fsr: number | undefined): void {
     const style = getComputedStyle(this.box);
-    const [text, grid] = ['--red-ui-secondary-text-color', '--red-ui-secondary-border-color'].map((name) => style.getPropertyValue(name));
-    const look = JSON.stringify([traces.map(({ color }) => color), fsr, this.box.clientWidth, this.box.clientHeight, text]);
+    const [text, grid] = ['--red-ui-secondary-text-color', '--red-ui-secondary-border-color'].map((name) =>
+      style.getPropertyValue(name),
+    );
+    const look = JSON.stringify([
+      traces.map(({ color }) => color),
+      fsr,
+      this.box.clientWidth,
+      this.box.clientHeight,
+      text,
+    ]);
     if (look !== this.look) {
       this.look = look;
       this.plot?.destroy();
@@ -51,22 +59,26 @@ export class Chart {
       plot.ctx.fillRect(plot.bbox.left, top, plot.bbox.width, bottom - top);
       plot.ctx.restore();
     };
-    return new uPlot({
-      width: this.box.clientWidth,
-      height: this.box.clientHeight,
-      padding: [8, 12, 0, 0],
-      legend: { show: false },
-      cursor: { show: false },
-      scales: {
-        x: { time: false, range: [-WINDOW_S, 0] },
-        y: { range: (_plot, min, max) => [Math.min(min ?? 0, 0) - full / 12, Math.max(max ?? 0, full) + full / 12] },
+    return new uPlot(
+      {
+        width: this.box.clientWidth,
+        height: this.box.clientHeight,
+        padding: [8, 12, 0, 0],
+        legend: { show: false },
+        cursor: { show: false },
+        scales: {
+          x: { time: false, range: [-WINDOW_S, 0] },
+          y: { range: (_plot, min, max) => [Math.min(min ?? 0, 0) - full / 12, Math.max(max ?? 0, full) + full / 12] },
+        },
+        axes: [
+          { ...axis, size: 26, values: (_plot, seconds) => seconds.map((second) => `${second} s`) },
+          { ...axis, size: 42, label: fsr ? 'N' : 'counts', labelSize: 16 },
+        ],
+        series: [{}, ...traces.map(({ color }) => ({ stroke: color, width: 1.5, points: { show: false } }))],
+        hooks: { drawClear: [shadeValidRange] },
       },
-      axes: [
-        { ...axis, size: 26, values: (_plot, seconds) => seconds.map((second) => `${second} s`) },
-        { ...axis, size: 42, label: fsr ? 'N' : 'counts', labelSize: 16 },
-      ],
-      series: [{}, ...traces.map(({ color }) => ({ stroke: color, width: 1.5, points: { show: false } }))],
-      hooks: { drawClear: [shadeValidRange] },
-    }, [[], ...traces.map(() => [])], this.box);
+      [[], ...traces.map(() => [])],
+      this.box,
+    );
   }
 }

@@ -11,7 +11,10 @@ export function confirmed(question: string, action: string): Promise<boolean> {
       type: 'warning',
       modal: true,
       fixed: true,
-      buttons: [{ text: 'Cancel', click: answer(false) }, { text: action, class: 'primary', click: answer(true) }],
+      buttons: [
+        { text: 'Cancel', click: answer(false) },
+        { text: action, class: 'primary', click: answer(true) },
+      ],
     });
   });
 }

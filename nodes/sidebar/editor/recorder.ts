@@ -54,6 +54,10 @@ export class Recorder {
     const query = $.param({ addresses: addresses.join(), after: this.positions.get(id) ?? '' });
     const { next, frames, overrun } = await request<FramePage>(busPath(id, `frames?${query}`));
     this.positions.set(id, next);
-    for (const address of addresses) this.traceOf(id, address)?.add(frames.filter((frame) => frame.address === address), overrun);
+    for (const address of addresses)
+      this.traceOf(id, address)?.add(
+        frames.filter((frame) => frame.address === address),
+        overrun,
+      );
   }
 }

@@ -22,11 +22,16 @@ class Sidebar {
   private readonly recorder = new Recorder();
   private readonly chart = new Chart(this.content.find('.singletact-chart')[0]);
   private readonly board = new BoardPanel(this.content.find('.singletact-board'));
-  private readonly list = new BusList(this.content.find('.singletact-buses'), this.content.find('.singletact-templates').detach(), {
-    recorder: this.recorder,
-    format: (counts) => (this.fsr ? `${Number(((counts * this.fsr) / FULL_SCALE_COUNTS).toPrecision(3))} N` : `${counts} counts`),
-    openBoard: (bus, address) => this.board.open(bus, address),
-  });
+  private readonly list = new BusList(
+    this.content.find('.singletact-buses'),
+    this.content.find('.singletact-templates').detach(),
+    {
+      recorder: this.recorder,
+      format: (counts) =>
+        this.fsr ? `${Number(((counts * this.fsr) / FULL_SCALE_COUNTS).toPrecision(3))} N` : `${counts} counts`,
+      openBoard: (bus, address) => this.board.open(bus, address),
+    },
+  );
   private fsr?: number;
   private polling = false;
 
@@ -55,9 +60,13 @@ class Sidebar {
       this.fsr = undefined;
     }
     field.toggleClass('input-error', !this.fsr);
-    this.content.find('.singletact-hint').text(newtons && !this.fsr
-      ? 'For newtons, enter the full scale range of the charted sensors.'
-      : 'Shaded: the valid range. No tare or calibration of a convert node applies here.');
+    this.content
+      .find('.singletact-hint')
+      .text(
+        newtons && !this.fsr
+          ? 'For newtons, enter the full scale range of the charted sensors.'
+          : 'Shaded: the valid range. No tare or calibration of a convert node applies here.',
+      );
   }
 
   private async poll(): Promise<void> {
@@ -83,22 +92,36 @@ class Sidebar {
       notice = messageOf(error);
     }
     this.content.find('.singletact-notice').text(notice);
-    this.content.find('[data-action="save"]').prop('disabled', !this.recorder.traces.some(({ samples }) => samples.length > 0));
+    this.content
+      .find('[data-action="save"]')
+      .prop('disabled', !this.recorder.traces.some(({ samples }) => samples.length > 0));
     this.list.update(buses);
     if (this.visible) this.chart.draw(this.recorder.traces, this.fsr);
     return notice === '';
   }
 
   private save(): void {
-    const csv = formatRecording(this.recorder.traces.filter(({ samples }) => samples.length > 0), this.fsr);
+    const csv = formatRecording(
+      this.recorder.traces.filter(({ samples }) => samples.length > 0),
+      this.fsr,
+    );
     const href = URL.createObjectURL(new Blob([csv], { type: 'text/csv' }));
-    $('<a>').attr({ href, download: `singletact-${new Date().toISOString().slice(0, 19).replace(/:/g, '-')}.csv` })[0].click();
+    $('<a>')
+      .attr({ href, download: `singletact-${new Date().toISOString().slice(0, 19).replace(/:/g, '-')}.csv` })[0]
+      .click();
     setTimeout(() => URL.revokeObjectURL(href), 60_000);
   }
 }
 
 export function addSidebar(): void {
-  RED.sidebar.addTab({ id: TAB, label: 'singletact', name: 'SingleTact', iconClass: 'fa fa-line-chart', content: new Sidebar().content[0], enableOnEdit: true });
+  RED.sidebar.addTab({
+    id: TAB,
+    label: 'singletact',
+    name: 'SingleTact',
+    iconClass: 'fa fa-line-chart',
+    content: new Sidebar().content[0],
+    enableOnEdit: true,
+  });
 }
 
 export function removeSidebar(): void {

@@ -21,7 +21,10 @@ export class Trace {
   private gaps = 0;
   private arrivedAt = -Infinity;
 
-  constructor(readonly name: string, readonly color: string) {}
+  constructor(
+    readonly name: string,
+    readonly color: string,
+  ) {}
 
   get fresh(): boolean {
     return performance.now() - this.arrivedAt < 1500;
@@ -38,7 +41,9 @@ export class Trace {
 
   get rate(): number {
     const recent = this.since((this.latest?.timestamp ?? 0) - 2000);
-    return recent.length > 1 ? (1000 * (recent.length - 1)) / (recent[recent.length - 1].timestamp - recent[0].timestamp) : 0;
+    return recent.length > 1
+      ? (1000 * (recent.length - 1)) / (recent[recent.length - 1].timestamp - recent[0].timestamp)
+      : 0;
   }
 
   /** `overrun` says that the server dropped frames before these. The jump in the index tells how many. */
@@ -52,9 +57,16 @@ export class Trace {
       this.gaps += (Math.sign(frame.missed) - this.gaps) / 300;
       // The host's clock was set back, and a chart needs rising times.
       if (latest && timestamp < latest.timestamp) {
-        this.samples = this.samples.map((sample) => ({ ...sample, timestamp: sample.timestamp + timestamp - latest.timestamp - GAP_MS }));
+        this.samples = this.samples.map((sample) => ({
+          ...sample,
+          timestamp: sample.timestamp + timestamp - latest.timestamp - GAP_MS,
+        }));
       }
-      this.samples.push({ timestamp, counts, afterGap: timestamp - (latest?.timestamp ?? timestamp) > (missed > 0 || frame.restart ? GAP_MS : 1000) });
+      this.samples.push({
+        timestamp,
+        counts,
+        afterGap: timestamp - (latest?.timestamp ?? timestamp) > (missed > 0 || frame.restart ? GAP_MS : 1000),
+      });
       this.latest = frame;
       this.arrivedAt = performance.now();
     }

@@ -42,10 +42,17 @@ export class BusHost extends EventEmitter<{ state: [] }> {
   private supervisor?: Supervisor;
   private stopped = Promise.resolve();
 
-  constructor(readonly config: BusConfig, private readonly queueLimit = QUEUE_LIMIT) {
+  constructor(
+    readonly config: BusConfig,
+    private readonly queueLimit = QUEUE_LIMIT,
+  ) {
     super();
     this.setMaxListeners(0);
-    this.outages = new Outages(describeBus(config), () => this.reportOutage(), () => this.emit('state'));
+    this.outages = new Outages(
+      describeBus(config),
+      () => this.reportOutage(),
+      () => this.emit('state'),
+    );
   }
 
   get listened(): number[] {
@@ -96,11 +103,21 @@ export class BusHost extends EventEmitter<{ state: [] }> {
 
   read(cursor: Cursor): Promise<Frame> {
     const { address } = cursor.channel;
-    return this.submit('read', () => ({ action: 'frame', address }), {}, (sample) => cursor.toFrame(cursor.tracker.acceptNow(sample as Sample)));
+    return this.submit(
+      'read',
+      () => ({ action: 'frame', address }),
+      {},
+      (sample) => cursor.toFrame(cursor.tracker.acceptNow(sample as Sample)),
+    );
   }
 
   run<T>(job: Exclude<Job, { action: 'frame' | 'write' }>, options: JobOptions): Promise<T> {
-    return this.submit('settings', () => job, options, (result) => result as T);
+    return this.submit(
+      'settings',
+      () => job,
+      options,
+      (result) => result as T,
+    );
   }
 
   write(request: WriteRequest, options: JobOptions): Promise<Settings> {
@@ -113,7 +130,8 @@ export class BusHost extends EventEmitter<{ state: [] }> {
   }
 
   close(): Promise<void> {
-    if (this.state !== 'closed') this.stop('closed', new SingleTactError('LINK_UNAVAILABLE', 'The bus has been closed. Open it again to use it.'));
+    if (this.state !== 'closed')
+      this.stop('closed', new SingleTactError('LINK_UNAVAILABLE', 'The bus has been closed. Open it again to use it.'));
     return this.stopped;
   }
 
@@ -143,7 +161,13 @@ export class BusHost extends EventEmitter<{ state: [] }> {
     this.state = state;
     this.fault = fault;
     this.outages.reset();
-    this.jobs.linkFailed(new SingleTactError('LINK_LOST', 'The bus was closed before this request finished. If it was a write, read the settings to see what the board holds.'), true);
+    this.jobs.linkFailed(
+      new SingleTactError(
+        'LINK_LOST',
+        'The bus was closed before this request finished. If it was a write, read the settings to see what the board holds.',
+      ),
+      true,
+    );
     this.emit('state');
   }
 
@@ -152,7 +176,12 @@ export class BusHost extends EventEmitter<{ state: [] }> {
     if (!this.users.present && this.supervisor && this.config.transport !== 'simulator') this.stop('idle');
   }
 
-  private submit<T>(lane: 'read' | 'settings', build: () => Job, { onProgress, signal }: JobOptions, finish: (result: unknown) => T): Promise<T> {
+  private submit<T>(
+    lane: 'read' | 'settings',
+    build: () => Job,
+    { onProgress, signal }: JobOptions,
+    finish: (result: unknown) => T,
+  ): Promise<T> {
     const leave = this.hold();
     return new Promise((resolve, reject) => {
       const settle = (result: unknown, error?: SingleTactError): void => {
@@ -203,7 +232,8 @@ export class BusHost extends EventEmitter<{ state: [] }> {
 
   private linkFailed(error: SingleTactError, processGone: boolean): void {
     const { running } = this.jobs;
-    if (processGone && running?.action === 'write') this.channels.markWritten([running.address, running.changes?.address ?? SHARED_ADDRESS, SHARED_ADDRESS]);
+    if (processGone && running?.action === 'write')
+      this.channels.markWritten([running.address, running.changes?.address ?? SHARED_ADDRESS, SHARED_ADDRESS]);
     const first = this.state !== 'down';
     this.state = 'down';
     // A link that was lost stays lost, although each attempt to reopen it finds it unavailable.

@@ -21,7 +21,10 @@ export class Channel {
   writes = 0;
   writesFlagged = 0;
 
-  constructor(readonly address: number, readonly clock: WallClock) {}
+  constructor(
+    readonly address: number,
+    readonly clock: WallClock,
+  ) {}
 
   deliver(sample: Sample): void {
     this.fault = undefined;
@@ -42,7 +45,15 @@ export class Cursor {
 
   toFrame({ sample: { address, index, raw, time }, missed, restart }: Step): Frame {
     const { channel } = this;
-    const frame: Frame = { address, index, timestamp: channel.clock.toEpoch(time), raw, counts: raw - ZERO_RAW, range: rangeOf(raw), missed };
+    const frame: Frame = {
+      address,
+      index,
+      timestamp: channel.clock.toEpoch(time),
+      raw,
+      counts: raw - ZERO_RAW,
+      range: rangeOf(raw),
+      missed,
+    };
     if (restart) frame.restart = true;
     if (this.writes !== channel.writes) frame.zeroed = true;
     this.writes = channel.writesFlagged = channel.writes;

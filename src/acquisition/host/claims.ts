@@ -27,8 +27,11 @@ export function vacated(config: BusConfig): Promise<void> | undefined {
 /** Two pollers on one device would spoil each other's reads. Returns the function that gives the device up again. */
 export function claim(config: BusConfig, vacate: Vacate): () => void {
   if (holderOf(config)) {
-    throw new SingleTactError('INVALID_CONFIG', `${describeBus(config)} is already in use by another SingleTact bus. `
-      + 'Let all nodes share one bus node, and delete the other.');
+    throw new SingleTactError(
+      'INVALID_CONFIG',
+      `${describeBus(config)} is already in use by another SingleTact bus. ` +
+        'Let all nodes share one bus node, and delete the other.',
+    );
   }
   const entry = { config, vacate };
   claims.add(entry);

@@ -19,7 +19,11 @@ function absorb(dropped: Frame, next: Frame): void {
 }
 
 /** One address's frames for a `for await` loop. Past the limit, a slow loop loses the oldest, counted in `missed`. */
-export async function* streamFrames(host: BusHost, address: number, { onError, signal }: StreamOptions): AsyncGenerator<Frame, void> {
+export async function* streamFrames(
+  host: BusHost,
+  address: number,
+  { onError, signal }: StreamOptions,
+): AsyncGenerator<Frame, void> {
   const frames = new Fifo<Frame>();
   const faults: SingleTactError[] = [];
   let wake = (): void => undefined;

@@ -67,7 +67,8 @@ export class FrameTracker {
     const ahead = distance(last, sample);
     const measured = this.meter.rate;
     const rate = measured ?? NOMINAL_RATE;
-    if (elapsed < SHORT_GAP_MS && (ahead === 0 || (measured === undefined && ahead <= mostFrames(last, sample)))) return ahead;
+    if (elapsed < SHORT_GAP_MS && (ahead === 0 || (measured === undefined && ahead <= mostFrames(last, sample))))
+      return ahead;
 
     const expected = elapsed * rate;
     const withWraps = ahead + INDEX_WRAP * Math.max(0, Math.round((expected - ahead) / INDEX_WRAP));
@@ -88,7 +89,10 @@ export class FrameTracker {
   /** The counter really did leap. Only a leap forwards can be counted. */
   private jump(last: Sample, sample: Sample): Step {
     const ahead = distance(last, sample);
-    const step = this.step(sample, ahead < INDEX_WRAP / 2 && sample.index > mostFrames(last, sample) ? ahead : 'restart');
+    const step = this.step(
+      sample,
+      ahead < INDEX_WRAP / 2 && sample.index > mostFrames(last, sample) ? ahead : 'restart',
+    );
     this.meter.reset();
     return step;
   }
@@ -97,6 +101,8 @@ export class FrameTracker {
     if (this.last && advance !== 'restart') this.meter.add(advance, sample.time - this.last.time);
     this.last = sample;
     this.doubted = undefined;
-    return advance === 'restart' ? { sample, missed: 0, restart: true } : { sample, missed: advance - 1, restart: false };
+    return advance === 'restart'
+      ? { sample, missed: 0, restart: true }
+      : { sample, missed: advance - 1, restart: false };
   }
 }

@@ -22,7 +22,10 @@ export class Intervals {
   private pending = false;
   private timer?: NodeJS.Timeout;
 
-  constructor(private readonly length: number, private readonly collector: Collector) {}
+  constructor(
+    private readonly length: number,
+    private readonly collector: Collector,
+  ) {}
 
   add(frame: Frame, time: number): void {
     this.end ??= time + this.length;
@@ -55,14 +58,22 @@ export function batchCollector(emit: (frames: Frame[]) => void): Collector {
 }
 
 /** Emits the reduced counts, the latest frame carrying what the whole interval has to tell, and the frames themselves. */
-export function reducingCollector(reducer: Reducer, emit: (counts: number, frame: Frame, frames?: Frame[]) => void): Collector {
+export function reducingCollector(
+  reducer: Reducer,
+  emit: (counts: number, frame: Frame, frames?: Frame[]) => void,
+): Collector {
   let summary: Frame | undefined;
   let frames: Frame[] | undefined = [];
   let totals = { sum: 0, frames: 0, min: Infinity, max: -Infinity };
   return {
     add(frame) {
       const { counts } = frame;
-      totals = { sum: totals.sum + counts, frames: totals.frames + 1, min: Math.min(totals.min, counts), max: Math.max(totals.max, counts) };
+      totals = {
+        sum: totals.sum + counts,
+        frames: totals.frames + 1,
+        min: Math.min(totals.min, counts),
+        max: Math.max(totals.max, counts),
+      };
       const range = worstRange(summary?.range ?? 'valid', frame.range);
       if (frames && frames.push(frame) > SPAN_LIMIT) frames = undefined;
       summary = { ...summary, ...frame, range, missed: (summary?.missed ?? 0) + frame.missed };

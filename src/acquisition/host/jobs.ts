@@ -34,7 +34,13 @@ export class Jobs {
     const [waiting, limit] = lane === 'read' ? [this.reads.size, READ_LIMIT] : [this.settings.length, SETTINGS_LIMIT];
     if (waiting >= limit) {
       const what = lane === 'read' ? 'reads' : 'settings requests';
-      return task.settle(undefined, new SingleTactError('BUSY', `${limit} ${what} are already waiting for this bus. Send them more slowly, or wait for each result.`));
+      return task.settle(
+        undefined,
+        new SingleTactError(
+          'BUSY',
+          `${limit} ${what} are already waiting for this bus. Send them more slowly, or wait for each result.`,
+        ),
+      );
     }
     const entry = { ...task, id: this.nextId++ };
     if (lane === 'read') {
@@ -78,7 +84,14 @@ export class Jobs {
 
   private dispatchSettings(): void {
     while (this.settings[0]?.signal?.aborted && !this.running) {
-      this.finish(this.settings[0], undefined, new SingleTactError('LINK_LOST', 'The request was withdrawn before its turn, and nothing was done. Send it again.'));
+      this.finish(
+        this.settings[0],
+        undefined,
+        new SingleTactError(
+          'LINK_LOST',
+          'The request was withdrawn before its turn, and nothing was done. Send it again.',
+        ),
+      );
     }
     if (this.settings.length > 0) this.dispatch(this.settings[0]);
   }

@@ -15,7 +15,11 @@ export class Outages {
   private timer?: NodeJS.Timeout;
 
   /** `report` tells of the fault those who have not heard of it. `changed` is called when `dropping` clears. */
-  constructor(private readonly name: string, private readonly report: () => void, private readonly changed: () => void) {}
+  constructor(
+    private readonly name: string,
+    private readonly report: () => void,
+    private readonly changed: () => void,
+  ) {}
 
   /** True once in each spell for each listener. */
   isNewsTo(listener: object): boolean {
@@ -27,8 +31,11 @@ export class Outages {
   began(): void {
     clearTimeout(this.timer);
     if (!this.onProbation) return this.newSpell();
-    this.dropping ??= new SingleTactError('LINK_LOST', `The link to ${this.name} keeps dropping. `
-      + 'Check that no other client uses the port, and check the cable and the power.');
+    this.dropping ??= new SingleTactError(
+      'LINK_LOST',
+      `The link to ${this.name} keeps dropping. ` +
+        'Check that no other client uses the port, and check the cable and the power.',
+    );
     this.timer = setTimeout(() => this.newSpell(), LASTING_MS);
     this.report();
   }

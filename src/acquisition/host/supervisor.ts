@@ -25,7 +25,10 @@ export class Supervisor {
   private delay = FIRST_RETRY_MS;
   private stopping?: Promise<void>;
 
-  constructor(private readonly config: BusConfig, private readonly owner: Supervised) {}
+  constructor(
+    private readonly config: BusConfig,
+    private readonly owner: Supervised,
+  ) {}
 
   start(): void {
     if (this.worker || this.retry || this.stopping) return;
@@ -47,9 +50,17 @@ export class Supervisor {
       this.worker = undefined;
       if (monotonic() - startedAt > LAST_RETRY_MS) this.delay = FIRST_RETRY_MS;
       if (this.stopping) return;
-      const advice = how === HUNG ? 'check the device and its driver, and that the machine is not overloaded' : 'look in the log, and check that the machine has memory to spare';
-      this.startLater(new SingleTactError('LINK_LOST', `The process that polls ${describeBus(this.config)} ended (${how}), and is being started again. `
-        + `If this repeats, ${advice}.`));
+      const advice =
+        how === HUNG
+          ? 'check the device and its driver, and that the machine is not overloaded'
+          : 'look in the log, and check that the machine has memory to spare';
+      this.startLater(
+        new SingleTactError(
+          'LINK_LOST',
+          `The process that polls ${describeBus(this.config)} ended (${how}), and is being started again. ` +
+            `If this repeats, ${advice}.`,
+        ),
+      );
     });
     this.owner.started();
   }

@@ -23,7 +23,10 @@ export class WorkerProcess {
 
   constructor(onBatch: (batch: Item[]) => void) {
     // The parent's own flags, such as --inspect, must not carry over. A small young generation keeps it lean.
-    this.child = fork(join(__dirname, '../worker/main.js'), [], { execArgv: ['--max-semi-space-size=1'], stdio: ['ignore', 'ignore', 'inherit', 'ipc'] });
+    this.child = fork(join(__dirname, '../worker/main.js'), [], {
+      execArgv: ['--max-semi-space-size=1'],
+      stdio: ['ignore', 'ignore', 'inherit', 'ipc'],
+    });
     this.child.on('message', (batch: WireItem[]) => {
       this.ticksLeft = SILENT_TICKS;
       if (++this.batches % ACK_EVERY === 0) this.send({ type: 'ack', batches: ACK_EVERY });
@@ -31,7 +34,7 @@ export class WorkerProcess {
     });
     const watchdog = setInterval(() => --this.ticksLeft === 0 && this.child.kill('SIGKILL'), TICK_MS);
     this.ended = new Promise<string>((resolve) => {
-      this.child.on('exit', (code, signal) => resolve(this.ticksLeft <= 0 ? HUNG : signal ?? `exit code ${code}`));
+      this.child.on('exit', (code, signal) => resolve(this.ticksLeft <= 0 ? HUNG : (signal ?? `exit code ${code}`)));
       this.child.on('error', (error) => this.child.pid === undefined && resolve(error.message));
     }).finally(() => clearInterval(watchdog));
   }

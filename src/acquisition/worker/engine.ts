@@ -25,13 +25,19 @@ export class Engine {
   private readonly link = new Link();
   private readonly reader = new BoardReader(this.link);
   private readonly census = new Census(this.reader);
-  private readonly reads = new RequestedReads((address) => this.readFrame(address), () => this.source?.probesAreCostly ?? false);
+  private readonly reads = new RequestedReads(
+    (address) => this.readFrame(address),
+    () => this.source?.probesAreCostly ?? false,
+  );
   private readonly listened = new Set<number>();
   private jobs = 0;
   private source?: Source;
   private writing?: { aliases: number[]; done: Promise<unknown> };
 
-  constructor(open: () => Promise<Transport>, private readonly emit: (item: Item) => void) {
+  constructor(
+    open: () => Promise<Transport>,
+    private readonly emit: (item: Item) => void,
+  ) {
     setInterval(() => this.reportHealth(), HEALTH_MS);
     startHeartbeat(this.link, () => this.watched && this.jobs === 0 && this.listened.size === 0);
     void this.link.run(open, (state) => {
@@ -39,7 +45,9 @@ export class Engine {
       this.source = undefined;
       if (state instanceof Error) return emit({ type: 'link', failure: toFailure(state) });
       emit({ type: 'link', bridge: state.bridge });
-      this.source = state.feed ? new Receiver(state, state.feed, this.census, emit) : new Poller(state, this.census, emit);
+      this.source = state.feed
+        ? new Receiver(state, state.feed, this.census, emit)
+        : new Poller(state, this.census, emit);
       this.source.hold(this.writing?.aliases ?? []);
       for (const address of this.listened) this.source.listen(address, true);
     });
@@ -78,7 +86,16 @@ export class Engine {
       case 'scan':
         return scan(reader, census, job.from, job.to, progress);
       case 'write':
-        return writeSettings({ link, reader, census, progress, whileWriting: (aliases, write) => this.whileWriting(job.address, aliases, write) }, job);
+        return writeSettings(
+          {
+            link,
+            reader,
+            census,
+            progress,
+            whileWriting: (aliases, write) => this.whileWriting(job.address, aliases, write),
+          },
+          job,
+        );
     }
   }
 

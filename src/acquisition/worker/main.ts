@@ -14,9 +14,15 @@ process.on('SIGINT', () => undefined);
 process.on('message', (command: Command) => {
   switch (command.type) {
     case 'open': {
-      const queue = new Outbox((batch) => process.send?.(batch.map(toWire), undefined, undefined, () => undefined), command.queueLimit);
+      const queue = new Outbox(
+        (batch) => process.send?.(batch.map(toWire), undefined, undefined, () => undefined),
+        command.queueLimit,
+      );
       outbox = queue;
-      engine = new Engine(() => openTransport(command.config), (item) => queue.push(item));
+      engine = new Engine(
+        () => openTransport(command.config),
+        (item) => queue.push(item),
+      );
       break;
     }
     case 'listen':

@@ -25,7 +25,10 @@ export class Outbox {
   private sentAt = -Infinity;
   private scheduled = false;
 
-  constructor(private readonly send: (batch: Item[]) => void, private readonly limit = QUEUE_LIMIT) {}
+  constructor(
+    private readonly send: (batch: Item[]) => void,
+    private readonly limit = QUEUE_LIMIT,
+  ) {}
 
   push(item: Item): void {
     this.items.push(item);

@@ -82,7 +82,10 @@ export class PolledSensor {
       else this.meter.reset();
       // This frame was made after the read before, and the next comes a period later.
       const { rate, error } = this.meter;
-      this.notBefore = rate && frames === 1 ? Math.min(time, Math.max(this.notBefore, readAt)) + 1 / (rate * (1 + error + DRIFT)) : time;
+      this.notBefore =
+        rate && frames === 1
+          ? Math.min(time, Math.max(this.notBefore, readAt)) + 1 / (rate * (1 + error + DRIFT))
+          : time;
     }
     this.last = { index, time };
     this.fruitless = 0;

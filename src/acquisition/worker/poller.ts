@@ -28,7 +28,11 @@ export class Poller implements Source {
   private timerAt = Infinity;
   private stopped = false;
 
-  constructor(private readonly transport: Transport, private readonly census: Census, private readonly emit: (item: Item) => void) {}
+  constructor(
+    private readonly transport: Transport,
+    private readonly census: Census,
+    private readonly emit: (item: Item) => void,
+  ) {}
 
   get probesAreCostly(): boolean {
     return this.transport.slowWhenAbsent && this.live > 0;
@@ -65,7 +69,11 @@ export class Poller implements Source {
   private dueOf(sensor: PolledSensor): number {
     const steady = sensor.phase === 'live' && !sensor.doubtful;
     // If it is pulled, each of its requests in flight blocks its neighbours. So it gets its share and no more.
-    if (sensor.inFlight >= (steady ? Math.ceil(this.transport.depth / this.live) : 1) || this.held.includes(sensor.address)) return Infinity;
+    if (
+      sensor.inFlight >= (steady ? Math.ceil(this.transport.depth / this.live) : 1) ||
+      this.held.includes(sensor.address)
+    )
+      return Infinity;
     return sensor.phase === 'absent' && this.probesAreCostly ? Math.max(sensor.due, this.nextProbeAt) : sensor.due;
   }
 
@@ -96,10 +104,13 @@ export class Poller implements Source {
     if (time >= this.timerAt) return;
     clearTimeout(this.timer);
     this.timerAt = time;
-    this.timer = setTimeout(() => {
-      this.timerAt = Infinity;
-      this.pump();
-    }, Math.max(1, Math.round(time - this.transport.now())));
+    this.timer = setTimeout(
+      () => {
+        this.timerAt = Infinity;
+        this.pump();
+      },
+      Math.max(1, Math.round(time - this.transport.now())),
+    );
   }
 
   private async serve(sensor: PolledSensor, now: number): Promise<void> {
@@ -158,7 +169,8 @@ export class Poller implements Source {
     }
     sensor.answered();
     if (address === SHARED_ADDRESS && !this.census.trustsShared()) return;
-    if (sensor.sawFrame(frame.index, reading.time)) this.emit({ address, index: frame.index, raw: frame.raw, time: reading.time });
+    if (sensor.sawFrame(frame.index, reading.time))
+      this.emit({ address, index: frame.index, raw: frame.raw, time: reading.time });
     else this.nothingNew(sensor);
     if (this.transport.immediate) sensor.awaitNextFrame();
   }

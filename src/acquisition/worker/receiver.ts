@@ -65,7 +65,11 @@ export class Receiver implements Source {
   }
 
   private announce(): void {
-    this.feed.watch([...this.sensors.values()].filter((sensor) => sensor.phase !== 'greeting' && this.wanted(sensor)).map(({ address }) => address));
+    this.feed.watch(
+      [...this.sensors.values()]
+        .filter((sensor) => sensor.phase !== 'greeting' && this.wanted(sensor))
+        .map(({ address }) => address),
+    );
   }
 
   private heard(sensor: PushedSensor): void {

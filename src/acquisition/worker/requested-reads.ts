@@ -14,7 +14,10 @@ export class RequestedReads {
   private readonly absent = new Map<number, { error: SingleTactError; at: number }>();
   private running = 0;
 
-  constructor(private readonly readFrame: (address: number) => Promise<Sample>, private readonly probesAreCostly: () => boolean) {}
+  constructor(
+    private readonly readFrame: (address: number) => Promise<Sample>,
+    private readonly probesAreCostly: () => boolean,
+  ) {}
 
   async read(address: number): Promise<Sample> {
     if (this.running < AT_ONCE) this.running++;
@@ -38,7 +41,8 @@ export class RequestedReads {
     try {
       return await this.readFrame(address);
     } catch (error) {
-      if (error instanceof SingleTactError && error.code === 'SENSOR_ABSENT') this.absent.set(address, { error, at: monotonic() });
+      if (error instanceof SingleTactError && error.code === 'SENSOR_ABSENT')
+        this.absent.set(address, { error, at: monotonic() });
       throw error;
     }
   }

@@ -20,8 +20,11 @@ export const ABSENT_MS = 150;
 export const STUCK_MS = 2000;
 
 export function noFramesError(address: number): SingleTactError {
-  return new SingleTactError('SENSOR_ABSENT', `Address ${address} gives no new, valid frames. `
-    + 'Check that the device there is a SingleTact board, check its wiring and pull-ups, and switch it off and on.');
+  return new SingleTactError(
+    'SENSOR_ABSENT',
+    `Address ${address} gives no new, valid frames. ` +
+      'Check that the device there is a SingleTact board, check its wiring and pull-ups, and switch it off and on.',
+  );
 }
 
 /** A board that is new, or back, has its settings read before any of its frames passes. */
@@ -30,7 +33,12 @@ export function readGreeting(transport: Transport, address: number): Promise<Rea
 }
 
 /** Acts on what that read brought. */
-export async function welcome(address: number, page: Buffer, census: Census, emit: (item: Item) => void): Promise<void> {
+export async function welcome(
+  address: number,
+  page: Buffer,
+  census: Census,
+  emit: (item: Item) => void,
+): Promise<void> {
   census.saw(address);
   if (address === SHARED_ADDRESS) await census.isShared(0);
   const text = calibrationWarning(page);

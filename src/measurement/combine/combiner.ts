@@ -49,7 +49,9 @@ export class Combiner {
 
   /** The members that send nothing, and whether they ever did. */
   silent(now: number): { topic: string; heard: boolean }[] {
-    return this.members.filter((member) => member.isSilent(now)).map(({ options, heardAt }) => ({ topic: options.topic, heard: heardAt !== undefined }));
+    return this.members
+      .filter((member) => member.isSilent(now))
+      .map(({ options, heardAt }) => ({ topic: options.topic, heard: heardAt !== undefined }));
   }
 
   /** A message of this member could not be read. The sums over its frames count them as missed. */
@@ -60,7 +62,10 @@ export class Combiner {
   /** Takes one message's readings, and returns the sums that they complete. */
   add(topic: string, readings: MemberReading[], now: number): SumFrame[] {
     const member = this.byTopic.get(topic);
-    if (!member) throw input.error(`${topic || 'A message without a topic'} is no member, so it is not in the sum. Add it to the members, or keep it from this node.`);
+    if (!member)
+      throw input.error(
+        `${topic || 'A message without a topic'} is no member, so it is not in the sum. Add it to the members, or keep it from this node.`,
+      );
     if (readings.length === 0) return [];
     member.check(readings, now);
     const unit = readings[0].unit ?? 'counts';
@@ -86,7 +91,8 @@ export class Combiner {
   }
 
   private changeUnit(member: Member, unit: string): void {
-    if (member.unit !== undefined) this.sweep.drop(member.track, member.track.length, { missed: 0, range: 'valid', zeroed: true });
+    if (member.unit !== undefined)
+      this.sweep.drop(member.track, member.track.length, { missed: 0, range: 'valid', zeroed: true });
     member.changeUnit(unit);
     const [first, ...others] = this.members.filter((each) => each.unit !== undefined);
     const odd = others.find((other) => other.unit !== first.unit);

@@ -58,15 +58,21 @@ export class Member {
     const alone = this.isSilent(now) && now > (this.shared?.until ?? -Infinity);
     if (alone) this.address = undefined;
     for (const { address, unit } of readings) {
-      if (unit !== readings[0].unit) throw input.error(`One message of ${topic} has frames in different units. Convert them all to one.`);
+      if (unit !== readings[0].unit)
+        throw input.error(`One message of ${topic} has frames in different units. Convert them all to one.`);
       this.address ??= address;
       if (address !== undefined && address !== this.address) {
-        this.shared = { until: now + this.patience, addresses: [address, this.address as number].sort((a, b) => a - b) };
+        this.shared = {
+          until: now + this.patience,
+          addresses: [address, this.address as number].sort((a, b) => a - b),
+        };
         this.address = address;
       }
     }
     if (this.shared && now <= this.shared.until) {
-      throw input.error(`Sensors ${this.shared.addresses.join(' and ')} both send as ${topic}. Put {address} in the topic of their in node, and make each a member.`);
+      throw input.error(
+        `Sensors ${this.shared.addresses.join(' and ')} both send as ${topic}. Put {address} in the topic of their in node, and make each a member.`,
+      );
     }
   }
 
@@ -75,7 +81,10 @@ export class Member {
     for (const reading of readings) this.follow(reading);
     const length = readings[readings.length - 1].time - readings[0].time;
     // A batch that spans an outage or a change of the clock is no sign that the next will take as long.
-    this.patience = Math.max(SILENCE.ms, SILENCE.batches * Math.min(length, readings.length * (this.track.period ?? 0)));
+    this.patience = Math.max(
+      SILENCE.ms,
+      SILENCE.batches * Math.min(length, readings.length * (this.track.period ?? 0)),
+    );
   }
 
   /** Its readings are in another unit from now on. */
@@ -86,7 +95,9 @@ export class Member {
 
   private follow(reading: MemberReading): void {
     const { time, value, range, missed, zeroMoved, restart, raw } = reading;
-    this.track.add(new Point(time, value, range, Math.max(missed, this.lost), restart, zeroMoved && !restart ? true : undefined));
+    this.track.add(
+      new Point(time, value, range, Math.max(missed, this.lost), restart, zeroMoved && !restart ? true : undefined),
+    );
     this.lost = 0;
     if (raw === undefined) return;
     if (zeroMoved) this.lowest = this.highest = undefined;

@@ -128,7 +128,8 @@ export class Sweep {
       const { range } = time > next.time ? next : track.at(0);
       if (range !== 'valid' && time !== next.time) addDoubts(moment, { missed: 0, range });
     }
-    if (this.interrupted && this.lastTime !== undefined) moment.missed = Math.max(moment.missed, this.framesIn(Math.abs(time - this.lastTime)));
+    if (this.interrupted && this.lastTime !== undefined)
+      moment.missed = Math.max(moment.missed, this.framesIn(Math.abs(time - this.lastTime)));
     this.carried = noDoubts();
     this.interrupted = false;
     this.position = this.lastTime = time;

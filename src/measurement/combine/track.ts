@@ -15,7 +15,14 @@ export class Point implements Doubts {
   /** No line may be drawn to this point from the one before. */
   afterOutage = false;
 
-  constructor(public time: number, readonly value: number, readonly range: Range, readonly missed: number, readonly restart?: true, readonly zeroed?: true) {}
+  constructor(
+    public time: number,
+    readonly value: number,
+    readonly range: Range,
+    readonly missed: number,
+    readonly restart?: true,
+    readonly zeroed?: true,
+  ) {}
 }
 
 /** One member's force as straight lines between its frames, from the latest that the sums have passed. */
@@ -46,7 +53,9 @@ export class Track {
       else point.time = Math.max(point.time, last.time + INSTANT_MS);
       if (pause < -CLOCK_STEP_MS) this.fall = point;
       // One outage hardly moves the period, while a lasting change of rate soon does.
-      if (pause > 0) this.period = period === undefined ? Math.min(pause, longest) : period + (Math.min(pause, longest) - period) / 16;
+      if (pause > 0)
+        this.period =
+          period === undefined ? Math.min(pause, longest) : period + (Math.min(pause, longest) - period) / 16;
     }
     this.points.push(point);
   }
@@ -55,7 +64,10 @@ export class Track {
   extendTo(time: number): void {
     const first = this.at(0);
     first.afterOutage = false;
-    this.points = [new Point(time, first.value, first.range, first.missed, first.restart, first.zeroed), ...this.points.slice(this.head)];
+    this.points = [
+      new Point(time, first.value, first.range, first.missed, first.restart, first.zeroed),
+      ...this.points.slice(this.head),
+    ];
     this.head = 0;
   }
 

@@ -9,7 +9,10 @@ export class Faults {
   private readonly byCause = new Map<unknown, SingleTactError>();
   private readonly clearedAt = new Map<string, number>();
 
-  constructor(private readonly tell: (error: SingleTactError) => void, private readonly changed: () => void) {}
+  constructor(
+    private readonly tell: (error: SingleTactError) => void,
+    private readonly changed: () => void,
+  ) {}
 
   get errors(): SingleTactError[] {
     return [...new Map([...this.byCause.values()].map((error) => [error.code, error])).values()];

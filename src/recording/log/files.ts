@@ -6,7 +6,9 @@ const HEAD_BYTES = 512;
 
 /** False if the name is taken. */
 export async function createFile(path: string, text: string): Promise<boolean> {
-  const handle = await open(path, 'wx').catch((error) => (errnoOf(error) === 'EEXIST' ? undefined : Promise.reject(error)));
+  const handle = await open(path, 'wx').catch((error) =>
+    errnoOf(error) === 'EEXIST' ? undefined : Promise.reject(error),
+  );
   if (!handle) return false;
   try {
     await handle.writeFile(text).finally(() => handle.close());
@@ -24,7 +26,8 @@ export async function extendFile(path: string, size: number, bytes: Buffer): Pro
   let written = 0;
   try {
     if ((await handle.stat()).size !== size) return false;
-    while (written < bytes.length) written += (await handle.write(bytes, written, bytes.length - written, size + written)).bytesWritten;
+    while (written < bytes.length)
+      written += (await handle.write(bytes, written, bytes.length - written, size + written)).bytesWritten;
     return true;
   } catch (error) {
     // Should this fail too, the size no longer fits, and the torn row stays the file's last: readers leave that one out.
@@ -37,7 +40,9 @@ export async function extendFile(path: string, size: number, bytes: Buffer): Pro
 
 /** Undefined if the file has gone. */
 export async function readHead(path: string): Promise<{ text: string; size: number } | undefined> {
-  const handle = await open(path, 'r').catch((error) => (errnoOf(error) === 'ENOENT' ? undefined : Promise.reject(error)));
+  const handle = await open(path, 'r').catch((error) =>
+    errnoOf(error) === 'ENOENT' ? undefined : Promise.reject(error),
+  );
   if (!handle) return undefined;
   try {
     const { buffer, bytesRead } = await handle.read(Buffer.alloc(HEAD_BYTES), 0, HEAD_BYTES, 0);

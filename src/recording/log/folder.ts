@@ -20,11 +20,14 @@ export interface LogFile extends Span {
 /** Names the cause and the remedy. */
 export function storageError(folder: string, error: unknown): SingleTactError {
   if (error instanceof SingleTactError) return error;
-  const failed = (cause: string, remedy: string): SingleTactError => new SingleTactError('STORAGE_FAILED', `Nothing can be recorded in ${folder}, because ${cause}. ${remedy}`);
+  const failed = (cause: string, remedy: string): SingleTactError =>
+    new SingleTactError('STORAGE_FAILED', `Nothing can be recorded in ${folder}, because ${cause}. ${remedy}`);
   const errno = errnoOf(error);
-  if (/ENOSPC|EDQUOT|EFBIG/.test(errno)) return failed('the disk is full', 'Free some space, and lower maxMegabytes. Recording resumes by itself.');
-  if (/EACCES|EPERM|EROFS/.test(errno)) return failed('it is read-only', 'Let Node-RED\'s user write to it, or choose another folder.');
-  if (/ENOTDIR|EEXIST/.test(errno)) return failed('a file stands in the folder\'s place', 'Choose another folder.');
+  if (/ENOSPC|EDQUOT|EFBIG/.test(errno))
+    return failed('the disk is full', 'Free some space, and lower maxMegabytes. Recording resumes by itself.');
+  if (/EACCES|EPERM|EROFS/.test(errno))
+    return failed('it is read-only', "Let Node-RED's user write to it, or choose another folder.");
+  if (/ENOTDIR|EEXIST/.test(errno)) return failed("a file stands in the folder's place", 'Choose another folder.');
   return failed(`of this error: ${messageOf(error)}`, 'Check the disk, or choose another folder.');
 }
 
@@ -35,7 +38,11 @@ export class LogFolder {
   private readonly files = new Map<string, LogFile>();
   private bytes = 0;
 
-  constructor(readonly path: string, owner: string, private readonly options: LogOptions) {
+  constructor(
+    readonly path: string,
+    owner: string,
+    private readonly options: LogOptions,
+  ) {
     this.maxBytes = options.maxMegabytes * 1e6;
     this.ending = `_${createHash('sha256').update(owner).digest('hex').slice(0, 8)}.csv`;
   }
@@ -54,7 +61,8 @@ export class LogFolder {
       const name = `${stem}${copy > 1 ? `-${copy}` : ''}${this.ending}`;
       const path = join(this.path, name);
       const text = textFor(name);
-      if (await createFile(path, text)) return this.remember({ ...span, name, path, size: Buffer.byteLength(text), current: true });
+      if (await createFile(path, text))
+        return this.remember({ ...span, name, path, size: Buffer.byteLength(text), current: true });
     }
   }
 
@@ -82,13 +90,18 @@ export class LogFolder {
     await this.look();
     const oldest = Date.now() - this.options.keepDays * DAY_MS;
     let refusal: SingleTactError | undefined;
-    for (const file of [...this.files.values()].sort((a, b) => Number(a.current) - Number(b.current) || a.start - b.start)) {
+    for (const file of [...this.files.values()].sort(
+      (a, b) => Number(a.current) - Number(b.current) || a.start - b.start,
+    )) {
       const expired = !file.current && file.until <= oldest;
       if (!expired && this.hasRoom(bytes)) continue;
       try {
         await this.delete(file);
       } catch (error) {
-        refusal ??= new SingleTactError('STORAGE_FAILED', `The old recording ${file.path} cannot be deleted (${errnoOf(error)}). Close what has it open, or let Node-RED's user delete it.`);
+        refusal ??= new SingleTactError(
+          'STORAGE_FAILED',
+          `The old recording ${file.path} cannot be deleted (${errnoOf(error)}). Close what has it open, or let Node-RED's user delete it.`,
+        );
       }
     }
     if (refusal && !this.hasRoom(bytes)) throw refusal;
@@ -99,7 +112,9 @@ export class LogFolder {
   private async look(): Promise<void> {
     await mkdir(this.path, { recursive: true });
     const entries = await readdir(this.path, { withFileTypes: true });
-    const names = new Set(entries.filter((entry) => entry.isFile() && entry.name.endsWith(this.ending)).map(({ name }) => name));
+    const names = new Set(
+      entries.filter((entry) => entry.isFile() && entry.name.endsWith(this.ending)).map(({ name }) => name),
+    );
     for (const file of this.files.values()) if (!names.delete(file.name)) this.forget(file);
     for (const name of names) {
       const file = await this.recognise(name).catch(() => undefined);

@@ -65,12 +65,16 @@ export class Log {
     const batches = samplesOf(msg, Date.now());
     const newcomers = [...batches.keys()].filter((key) => !this.sensors.has(key));
     if (this.sensors.size + newcomers.length > SENSOR_LIMIT) {
-      throw new SingleTactError('BUSY', `This node records ${SENSOR_LIMIT} sensors at most. Use one topic per sensor, not one per part or message.`);
+      throw new SingleTactError(
+        'BUSY',
+        `This node records ${SENSOR_LIMIT} sensors at most. Use one topic per sensor, not one per part or message.`,
+      );
     }
     for (const [key, { source, samples }] of batches) {
       const sensor = this.sensors.get(key) ?? new SensorLog(source, this.shelf);
       this.sensors.set(key, sensor);
-      const overflows = [...this.sensors.values()].reduce((sum, { backlog }) => sum + backlog, samples.length) > BACKLOG_LIMIT;
+      const overflows =
+        [...this.sensors.values()].reduce((sum, { backlog }) => sum + backlog, samples.length) > BACKLOG_LIMIT;
       if (overflows || monotonic() - this.busySince > STALL_MS) this.reportStall();
       if (overflows) sensor.skip(gapOf(samples));
       else if (!sensor.add(samples)) this.reportMixed(source);
@@ -111,7 +115,8 @@ export class Log {
         this.sensors.delete(key);
       }
       await this.attempt('sweep', () => this.shelf.folder.sweep());
-      if (!this.closed) this.sweeper = setTimeout(() => void this.sweep(), this.faults.has('sweep') ? RETRY_MS : SWEEP_MS);
+      if (!this.closed)
+        this.sweeper = setTimeout(() => void this.sweep(), this.faults.has('sweep') ? RETRY_MS : SWEEP_MS);
     });
   }
 
@@ -143,7 +148,12 @@ export class Log {
   }
 
   private reportMixed({ topic }: Source): void {
-    this.faults.set('mixed', input.error(`The times under the topic ${show(topic)} keep going back, so frames are dropped. If two sensors share it, give each in node its own topic.`));
+    this.faults.set(
+      'mixed',
+      input.error(
+        `The times under the topic ${show(topic)} keep going back, so frames are dropped. If two sensors share it, give each in node its own topic.`,
+      ),
+    );
     clearTimeout(this.unmixed);
     this.unmixed = setTimeout(() => this.faults.clear('mixed'), MIXED_MS);
   }

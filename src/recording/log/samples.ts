@@ -41,7 +41,12 @@ export interface Sample {
 export const NO_GAP: Gap = { missed: 0, unwritten: 0, paused: false, zeroMoved: false };
 
 export function joinGaps(a: Gap, b: Gap): Gap {
-  return { missed: a.missed + b.missed, unwritten: a.unwritten + b.unwritten, paused: a.paused || b.paused, zeroMoved: a.zeroMoved || b.zeroMoved };
+  return {
+    missed: a.missed + b.missed,
+    unwritten: a.unwritten + b.unwritten,
+    paused: a.paused || b.paused,
+    zeroMoved: a.zeroMoved || b.zeroMoved,
+  };
 }
 
 /** The gap that these samples leave when they are not written. */
@@ -57,12 +62,19 @@ interface Item {
 }
 
 function itemsOf({ payload, frame, unit }: Record<string, unknown>): Item[] {
-  if (!Array.isArray(payload)) return [{ field: 'msg.payload', frame: isRecord(frame) ? frame : {}, value: payload, unit }];
-  if (payload.length === 0 || payload.length > BATCH_LIMIT) throw input.refuse('msg.payload', payload, `a number, or an array of 1 to ${BATCH_LIMIT} frames`);
+  if (!Array.isArray(payload))
+    return [{ field: 'msg.payload', frame: isRecord(frame) ? frame : {}, value: payload, unit }];
+  if (payload.length === 0 || payload.length > BATCH_LIMIT)
+    throw input.refuse('msg.payload', payload, `a number, or an array of 1 to ${BATCH_LIMIT} frames`);
   return Array.from(payload, (item: unknown, i) => {
     if (!isRecord(item)) throw input.refuse(`msg.payload[${i}]`, item, 'a frame');
     const field = item.value === undefined ? 'counts' : 'value';
-    return { field: `msg.payload[${i}].${field}`, frame: item, value: item[field], unit: field === 'value' ? item.unit ?? unit : undefined };
+    return {
+      field: `msg.payload[${i}].${field}`,
+      frame: item,
+      value: item[field],
+      unit: field === 'value' ? (item.unit ?? unit) : undefined,
+    };
   });
 }
 
@@ -71,28 +83,38 @@ function valueOf({ field, frame, value, unit }: Item): number {
   if (unit === 'N') return input.number(field, value, NEWTONS_RULE);
   if (unit === undefined || unit === 'counts') return toCounts(field, value, 'counts');
   if (frame.counts === undefined) throw input.refuse('The unit', unit, 'N: a recording holds newtons or counts');
-  return toCounts('A frame\'s counts', frame.counts, 'counts');
+  return toCounts("A frame's counts", frame.counts, 'counts');
 }
 
 /** In few digits and without an exponent, as a header needs it. */
 function fsrOf(msg: Record<string, unknown>): number {
-  const fsr = input.optionalNumber('msg.fullScale', msg.fullScale, FULL_SCALE_RULE) ?? input.optionalNumber('msg.fsr', msg.fsr, FULL_SCALE_RULE) ?? NOMINAL_FSR;
+  const fsr =
+    input.optionalNumber('msg.fullScale', msg.fullScale, FULL_SCALE_RULE) ??
+    input.optionalNumber('msg.fsr', msg.fsr, FULL_SCALE_RULE) ??
+    NOMINAL_FSR;
   return Number(Math.min(Math.max(fsr, 0.001), NEWTONS_RULE.max).toPrecision(6));
 }
 
 /** A message's samples, by sensor. It is checked whole, so that a bad one leaves no trace. */
-export function samplesOf(msg: Record<string, unknown>, now: number): Map<string, { source: Source; samples: Sample[] }> {
+export function samplesOf(
+  msg: Record<string, unknown>,
+  now: number,
+): Map<string, { source: Source; samples: Sample[] }> {
   const topic = topicOf(msg.topic);
   const sensors = new Map<string, { source: Source; samples: Sample[] }>();
   for (const item of itemsOf(msg)) {
     const { frame } = item;
     const { missed, zeroMoved, range } = trustOf(frame);
-    const source = { topic, address: typeof frame.address === 'number' ? frame.address : undefined, fsr: item.unit === 'N' ? fsrOf(msg) : undefined };
+    const source = {
+      topic,
+      address: typeof frame.address === 'number' ? frame.address : undefined,
+      fsr: item.unit === 'N' ? fsrOf(msg) : undefined,
+    };
     const key = `${source.address} ${source.fsr} ${topic}`;
     const sensor = sensors.get(key) ?? { source, samples: [] };
     sensors.set(key, sensor);
     sensor.samples.push({
-      time: input.optionalNumber('A frame\'s timestamp', frame.timestamp, TIME_RULE) ?? now,
+      time: input.optionalNumber("A frame's timestamp", frame.timestamp, TIME_RULE) ?? now,
       value: Number(valueOf(item).toPrecision(12)),
       range,
       gap: missed > 0 || zeroMoved ? { ...NO_GAP, missed, zeroMoved } : NO_GAP,

@@ -34,7 +34,10 @@ export class SensorLog {
   /** The range in the header. It is widened for a force that a reader would otherwise refuse. */
   private fsr?: number;
 
-  constructor(readonly source: Source, private readonly shelf: Shelf) {
+  constructor(
+    readonly source: Source,
+    private readonly shelf: Shelf,
+  ) {
     this.fsr = source.fsr;
   }
 
@@ -45,7 +48,9 @@ export class SensorLog {
   /** Its file's time is over, nothing has come for so long, and there is no loss still to be marked. */
   isIdle(ms: number): boolean {
     const owesMark = this.gapAhead.unwritten + this.gapBehind.unwritten > 0;
-    return !owesMark && this.backlog === 0 && monotonic() - this.added.at >= ms && Date.now() >= (this.file?.until ?? 0);
+    return (
+      !owesMark && this.backlog === 0 && monotonic() - this.added.at >= ms && Date.now() >= (this.file?.until ?? 0)
+    );
   }
 
   /** False if their times cannot be this sensor's. They are then marked as lost. */
@@ -76,7 +81,8 @@ export class SensorLog {
     this.gapAhead = NO_GAP;
     let written = 0;
     try {
-      while (written < samples.length) written += await this.writeSome(samples.slice(written, written + ROWS_PER_WRITE));
+      while (written < samples.length)
+        written += await this.writeSome(samples.slice(written, written + ROWS_PER_WRITE));
     } catch (error) {
       this.gapAhead = gapOf(samples.slice(written));
       throw error;
@@ -110,14 +116,23 @@ export class SensorLog {
     while (this.fsr && !fitsRange(value, this.fsr)) this.fsr = Number((this.fsr * 10).toPrecision(6));
     const span = spanFrom(time, shelf.rotate);
     const { text, count, lastRow } = this.rowsFor(samples, span, 0, { time, range: 'valid' });
-    this.file = await shelf.folder.create(stemOf(source, time), span, (name) => headingOf(name, { ...source, fsr: this.fsr }, span) + text);
+    this.file = await shelf.folder.create(
+      stemOf(source, time),
+      span,
+      (name) => headingOf(name, { ...source, fsr: this.fsr }, span) + text,
+    );
     this.lastRow = lastRow;
     shelf.onFile('started', this.file.path, source);
     return count;
   }
 
   /** The rows of as many samples as belong in a file of this span and size. */
-  private rowsFor(samples: Sample[], span: Span, size: number, above: SensorLog['lastRow']): { text: string; count: number; lastRow: SensorLog['lastRow'] } {
+  private rowsFor(
+    samples: Sample[],
+    span: Span,
+    size: number,
+    above: SensorLog['lastRow'],
+  ): { text: string; count: number; lastRow: SensorLog['lastRow'] } {
     const room = this.shelf.fileBytes() - size;
     const rows = { text: '', count: 0, lastRow: above };
     for (const sample of samples) {

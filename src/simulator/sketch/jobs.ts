@@ -21,7 +21,11 @@ export class Jobs {
     const data: number[] = [];
     while (data.length < count) {
       if (data.length > 0) yield;
-      const piece = this.master.read(address, location + data.length, Math.min(count - data.length, this.master.fast ? 16 : 6));
+      const piece = this.master.read(
+        address,
+        location + data.length,
+        Math.min(count - data.length, this.master.fast ? 16 : 6),
+      );
       if (typeof piece === 'number') return [piece];
       data.push(...piece);
     }
@@ -30,7 +34,8 @@ export class Jobs {
 
   // eslint-disable-next-line require-yield -- it takes one step
   private *write(id: number, body: Buffer): Job {
-    if (this.lastWrite?.id !== id) this.lastWrite = { id, result: this.master.write(body[0], body[1], body.subarray(2)) };
+    if (this.lastWrite?.id !== id)
+      this.lastWrite = { id, result: this.master.write(body[0], body[1], body.subarray(2)) };
     return [this.lastWrite.result];
   }
 

@@ -17,7 +17,10 @@ export class Master {
   cleared = 0;
   private readonly aimedAtFrame = new Set<number>();
 
-  constructor(private readonly wire: I2cWire, private readonly time: Timeline) {}
+  constructor(
+    private readonly wire: I2cWire,
+    private readonly time: Timeline,
+  ) {}
 
   read(address: number, location: number, count: number): Buffer | number {
     const isFrame = location === 128 && count === 6;
@@ -52,7 +55,9 @@ export class Master {
   }
 
   private send(address: number, bytes: number[]): number {
-    return this.transfer(address, bytes.length, () => (this.wire.write(address, Buffer.from(bytes), this.time.now) ? DONE : undefined));
+    return this.transfer(address, bytes.length, () =>
+      this.wire.write(address, Buffer.from(bytes), this.time.now) ? DONE : undefined,
+    );
   }
 
   private transfer<T>(address: number, count: number, act: () => T | undefined): T | number {

@@ -9,7 +9,10 @@ export class SketchPort {
   private timer?: NodeJS.Timeout;
   private closed = false;
 
-  constructor(private readonly sketch: Sketch, private readonly emit: (bytes: Buffer) => void) {}
+  constructor(
+    private readonly sketch: Sketch,
+    private readonly emit: (bytes: Buffer) => void,
+  ) {}
 
   write(bytes: Buffer): void {
     if (this.closed) return;

@@ -23,7 +23,10 @@ export class Rounds {
   private absentToTry = 0;
   private pollsUntilNewcomer = 0;
 
-  constructor(private readonly master: Master, private readonly sender: Sender) {}
+  constructor(
+    private readonly master: Master,
+    private readonly sender: Sender,
+  ) {}
 
   get empty(): boolean {
     return this.boards.length === 0;

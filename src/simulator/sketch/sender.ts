@@ -63,7 +63,8 @@ export class Sender {
 
   sendIfDue(): void {
     const { open, ticks } = this;
-    if (open && !this.behind && (ticks - this.lastFrameAt > MAX_GAP_TICKS || ticks - open.firstAt >= MAX_AGE_TICKS)) this.endFrames();
+    if (open && !this.behind && (ticks - this.lastFrameAt > MAX_GAP_TICKS || ticks - open.firstAt >= MAX_AGE_TICKS))
+      this.endFrames();
   }
 
   private get behind(): boolean {

@@ -114,10 +114,16 @@ export class SimulatedSketch implements Sketch {
   private watch(id: number, speed: number, wanted: Buffer): void {
     const { master, rounds } = this;
     master.fast = speed === 4;
-    rounds.watch(ALL_ADDRESSES.filter((address) => (wanted[address >> 3] >> address % 8) & 1));
+    rounds.watch(ALL_ADDRESSES.filter((address) => (wanted[address >> 3] >> (address % 8)) & 1));
     const absent = Buffer.alloc(16);
     for (const address of rounds.absent) absent[address >> 3] += 2 ** (address % 8);
-    this.sender.packet(0x85, [id, master.held, master.cleared % 256, ...bytesOfLong(rounds.garbled + this.damaged).slice(2), ...absent]);
+    this.sender.packet(0x85, [
+      id,
+      master.held,
+      master.cleared % 256,
+      ...bytesOfLong(rounds.garbled + this.damaged).slice(2),
+      ...absent,
+    ]);
   }
 
   private serveStock({ address, id, location, count, data }: StockRequest): void {
@@ -131,7 +137,22 @@ export class SimulatedSketch implements Sketch {
     const result = data ? this.master.write(address, location, data) : this.master.read(address, location, count);
     const failed = typeof result === 'number' && result !== DONE;
     const bytes = typeof result === 'number' ? Buffer.alloc(data ? 0 : count) : result;
-    this.sender.raw([0xff, 0xff, 0xff, 0xff, address, Number(failed), id, ...bytesOfLong(ticks), bytes.length, ...bytes, 0xfe, 0xfe, 0xfe, 0xfe]);
+    this.sender.raw([
+      0xff,
+      0xff,
+      0xff,
+      0xff,
+      address,
+      Number(failed),
+      id,
+      ...bytesOfLong(ticks),
+      bytes.length,
+      ...bytes,
+      0xfe,
+      0xfe,
+      0xfe,
+      0xfe,
+    ]);
   }
 
   private endSession(): void {

@@ -14,13 +14,19 @@ export class Connection {
   private readonly statements = new Map<string, Libsql.Statement<unknown[]>>();
   private readonly inode: bigint;
 
-  private constructor(private readonly database: Libsql.Database, private readonly file: string) {
+  private constructor(
+    private readonly database: Libsql.Database,
+    private readonly file: string,
+  ) {
     this.inode = statSync(file, { bigint: true }).ino;
   }
 
   static async open(file: string): Promise<Connection> {
     const { default: Database } = await import('libsql').catch((error: Error) => {
-      throw new Unusable(`needs the package libsql, which does not load (${error.message.split('\n')[0]})`, 'Install this package again, with its optional dependencies.');
+      throw new Unusable(
+        `needs the package libsql, which does not load (${error.message.split('\n')[0]})`,
+        'Install this package again, with its optional dependencies.',
+      );
     });
     mkdirSync(dirname(file), { recursive: true });
     const connection = new Connection(new Database(file), file);
@@ -31,7 +37,8 @@ export class Connection {
   /** Nothing is written before the file is known to be ours, or empty. */
   private prepareFile(): void {
     this.exec(`PRAGMA busy_timeout = ${LOCK_WAIT_MS}`);
-    const isEmpty = (): boolean => this.value('SELECT count(*) FROM sqlite_schema') === 0 && this.value('PRAGMA user_version') === 0;
+    const isEmpty = (): boolean =>
+      this.value('SELECT count(*) FROM sqlite_schema') === 0 && this.value('PRAGMA user_version') === 0;
     if (isEmpty()) {
       this.exec('PRAGMA auto_vacuum = INCREMENTAL');
       this.transaction(() => isEmpty() && this.exec(SCHEMA));
@@ -41,7 +48,10 @@ export class Connection {
     }
     const version = this.value<number>('PRAGMA user_version');
     if (version !== VERSION) {
-      throw new Unusable(`has format ${version}, and this version of the package knows format ${VERSION}`, 'Upgrade the package, or give the station another folder.');
+      throw new Unusable(
+        `has format ${version}, and this version of the package knows format ${VERSION}`,
+        'Upgrade the package, or give the station another folder.',
+      );
     }
     this.exec('PRAGMA journal_mode = WAL; PRAGMA synchronous = FULL; PRAGMA journal_size_limit = 4194304');
   }
@@ -49,7 +59,10 @@ export class Connection {
   /** Writes to a file that was deleted would succeed, and be lost. */
   checkInPlace(): void {
     if (statSync(this.file, { bigint: true, throwIfNoEntry: false })?.ino === this.inode) return;
-    throw new Unusable('was moved or deleted while in use', 'A new one takes its place. Stop Node-RED before you move it.');
+    throw new Unusable(
+      'was moved or deleted while in use',
+      'A new one takes its place. Stop Node-RED before you move it.',
+    );
   }
 
   exec(sql: string): void {

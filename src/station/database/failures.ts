@@ -5,17 +5,31 @@ import type { Reply } from '../requests';
 
 /** A file that this process can do nothing more with. */
 export class Unusable extends Error {
-  constructor(cause: string, readonly remedy: string) {
+  constructor(
+    cause: string,
+    readonly remedy: string,
+  ) {
     super(cause);
   }
 }
 
-export const DAMAGE_REMEDY = 'Move it away with its -wal and -shm files, and a new one is started. The sqlite3 command .recover may save its results.';
+export const DAMAGE_REMEDY =
+  'Move it away with its -wal and -shm files, and a new one is started. The sqlite3 command .recover may save its results.';
 const LEAST_ROOM_BYTES = 65_536;
-const FULL = { signs: /FULL|ENOSPC|EDQUOT|disk is full/, cause: 'cannot grow, because the disk is full', remedy: "Free some space, and lower the station's maxMegabytes.", reopen: false };
+const FULL = {
+  signs: /FULL|ENOSPC|EDQUOT|disk is full/,
+  cause: 'cannot grow, because the disk is full',
+  remedy: "Free some space, and lower the station's maxMegabytes.",
+  reopen: false,
+};
 const KINDS = [
   FULL,
-  { signs: /BUSY|LOCKED|is locked/, cause: 'is locked by another program', remedy: 'Close that program, or let it open the file read-only.', reopen: false },
+  {
+    signs: /BUSY|LOCKED|is locked/,
+    cause: 'is locked by another program',
+    remedy: 'Close that program, or let it open the file read-only.',
+    reopen: false,
+  },
   {
     signs: /CORRUPT|NOTADB|malformed|not a database|JSON/,
     cause: 'is damaged',

@@ -70,7 +70,10 @@ async function serve({ id, method, argument }: Request): Promise<void> {
     await reply({ id, done: { answer } });
   } catch (error) {
     const failure = describeFailure(error, file);
-    const neverOpened = await opening.then(() => false, () => true);
+    const neverOpened = await opening.then(
+      () => false,
+      () => true,
+    );
     await reply({ id, error: { ...failure, reopen: failure.reopen || neverOpened } });
   } finally {
     clearInterval(signOfLife);
@@ -79,6 +82,13 @@ async function serve({ id, method, argument }: Request): Promise<void> {
 
 process.on('message', (request: Request) => void serve(request));
 // What a failed checkpoint leaves in the log is read from there at the next start.
-process.on('disconnect', () => void opening.then((db) => db.checkpoint()).catch(() => undefined).finally(() => process.exit()));
+process.on(
+  'disconnect',
+  () =>
+    void opening
+      .then((db) => db.checkpoint())
+      .catch(() => undefined)
+      .finally(() => process.exit()),
+);
 // Ctrl-C and service managers signal the whole group, while Node-RED still has results to hand over.
 for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP']) process.on(signal, () => undefined);

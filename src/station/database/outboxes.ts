@@ -15,19 +15,27 @@ export class Outboxes {
   enrol({ publishers, deployed }: Setup): void {
     const { db } = this;
     for (const publisher of publishers) {
-      const known = db.rows<{ publisher: string }>('SELECT publisher FROM outboxes ORDER BY acknowledged DESC').map((row) => row.publisher);
+      const known = db
+        .rows<{ publisher: string }>('SELECT publisher FROM outboxes ORDER BY acknowledged DESC')
+        .map((row) => row.publisher);
       if (known.includes(publisher)) continue;
       const deleted = known.find((id) => !deployed.includes(id) && !publishers.includes(id));
       db.transaction(() => {
         if (deleted) db.run('UPDATE outboxes SET publisher = ? WHERE publisher = ?', publisher, deleted);
-        else db.run('INSERT INTO outboxes (publisher, acknowledged) SELECT ?, coalesce(max(id), 0) FROM results', publisher);
+        else
+          db.run(
+            'INSERT INTO outboxes (publisher, acknowledged) SELECT ?, coalesce(max(id), 0) FROM results',
+            publisher,
+          );
       });
     }
   }
 
   /** The last id that this node need not send. */
   placeOf(publisher: string): number {
-    const saved = this.db.value<number>('SELECT acknowledged FROM outboxes WHERE publisher = ?', publisher) ?? Number.MAX_SAFE_INTEGER;
+    const saved =
+      this.db.value<number>('SELECT acknowledged FROM outboxes WHERE publisher = ?', publisher) ??
+      Number.MAX_SAFE_INTEGER;
     return Math.max(saved, this.acknowledged.get(publisher) ?? 0);
   }
 
@@ -35,9 +43,13 @@ export class Outboxes {
     const { db } = this;
     const rows = db.rows<ResultRow & { sensor: string; address: number | null }>(
       'SELECT id, topic, address, sensor, total, result FROM results WHERE id > ? ORDER BY id LIMIT ?',
-      this.placeOf(publisher), limit,
+      this.placeOf(publisher),
+      limit,
     );
-    const results = rows.map((row) => ({ sensor: { name: row.sensor, topic: row.topic, address: row.address ?? undefined }, result: resultOf(row) }));
+    const results = rows.map((row) => ({
+      sensor: { name: row.sensor, topic: row.topic, address: row.address ?? undefined },
+      result: resultOf(row),
+    }));
     if (rows.length > 0) this.handedOut.set(publisher, rows[rows.length - 1].id);
     const dropped = db.value<number>('SELECT dropped FROM outboxes WHERE publisher = ?', publisher) ?? 0;
     if (dropped > 0) db.transaction(() => db.run('UPDATE outboxes SET dropped = 0 WHERE publisher = ?', publisher));

@@ -46,8 +46,15 @@ class Selection {
     const { from = -LAST_TIME, to = LAST_TIME } = filter;
     const fields = (['part', 'verdict', 'recipe', 'topic'] as const).filter((field) => filter[field] !== undefined);
     this.lastId = Math.min(before - 1, db.value<number>('SELECT max(id) FROM results') ?? 0);
-    const blocks = db.value<string>('SELECT json_group_array(block) FROM blocks WHERE latest >= ? AND earliest <= ?', from, to) as string;
-    this.blocks = (JSON.parse(blocks) as number[]).map((block) => block * BLOCK).filter((first) => first <= this.lastId).sort((a, b) => a - b);
+    const blocks = db.value<string>(
+      'SELECT json_group_array(block) FROM blocks WHERE latest >= ? AND earliest <= ?',
+      from,
+      to,
+    ) as string;
+    this.blocks = (JSON.parse(blocks) as number[])
+      .map((block) => block * BLOCK)
+      .filter((first) => first <= this.lastId)
+      .sort((a, b) => a - b);
     this.sql = `FROM results ${indexFor(filter)} WHERE id BETWEEN ? AND ? AND start BETWEEN ? AND ? ${fields.map((field) => `AND ${field} = ?`).join(' ')}`;
     this.values = [from, to, ...fields.map((field) => filter[field])];
   }
@@ -74,7 +81,10 @@ export function get(db: Connection, id: number): StoredResult {
     'SELECT id, topic, total, result, points AS curve, envelope FROM results LEFT JOIN curves USING (id) WHERE id = ?',
     id,
   );
-  if (!row) throw input.error(`There is no result with id ${id}. It may have passed the station's keepDays or maxMegabytes. Take an id from find.`);
+  if (!row)
+    throw input.error(
+      `There is no result with id ${id}. It may have passed the station's keepDays or maxMegabytes. Take an id from find.`,
+    );
   return Object.assign(
     resultOf(row),
     row.curve && { curve: unpackPoints(row.curve, CURVE_FIELDS) },
@@ -117,15 +127,26 @@ export function* exportCsv(db: Connection, filter: Filter, station: string): Ste
   let count = 0;
   for (const block of selection.blocks) {
     count += db.value(`SELECT count(*) ${selection.sql}`, ...selection.valuesFor(block)) as number;
-    if (count > EXPORT_LIMIT) throw input.error(`More than ${EXPORT_LIMIT} results match, which is the most for one export. Take a shorter time, with from and to.`);
+    if (count > EXPORT_LIMIT)
+      throw input.error(
+        `More than ${EXPORT_LIMIT} results match, which is the most for one export. Take a shorter time, with from and to.`,
+      );
     yield;
   }
   const pieces = [CSV_HEADER];
   for (const block of selection.blocks) {
-    const rows = db.rows<ResultRow>(`SELECT id, topic, total, result ${selection.sql} ORDER BY id`, ...selection.valuesFor(block));
+    const rows = db.rows<ResultRow>(
+      `SELECT id, topic, total, result ${selection.sql} ORDER BY id`,
+      ...selection.valuesFor(block),
+    );
     yield;
     while (rows.length > 0) {
-      pieces.push(rows.splice(0, ROWS_PER_STEP).map((row) => csvRow(resultOf(row), station)).join(''));
+      pieces.push(
+        rows
+          .splice(0, ROWS_PER_STEP)
+          .map((row) => csvRow(resultOf(row), station))
+          .join(''),
+      );
       yield;
     }
   }

@@ -14,7 +14,11 @@ function megabytesIn(db: Connection, pages: 'page_count' | 'freelist_count'): nu
 
 function removeThrough(db: Connection, id: number): void {
   db.transaction(() => {
-    db.run('UPDATE outboxes SET dropped = dropped + (SELECT count(*) FROM results WHERE id > acknowledged AND id <= ?) WHERE acknowledged < ?', id, id);
+    db.run(
+      'UPDATE outboxes SET dropped = dropped + (SELECT count(*) FROM results WHERE id > acknowledged AND id <= ?) WHERE acknowledged < ?',
+      id,
+      id,
+    );
     db.run('DELETE FROM results WHERE id <= ?', id);
     db.run('DELETE FROM curves WHERE id <= ?', id);
     db.run('DELETE FROM blocks WHERE block < ?', Math.floor(id / BLOCK));
@@ -22,8 +26,14 @@ function removeThrough(db: Connection, id: number): void {
 }
 
 /** The last of the next few results that must go. They go in the order stored, so one with a wrong date goes no sooner than its neighbours. */
-function nextToGo(db: Connection, outboxes: Outboxes, { keepDays, maxMegabytes, publishers }: Setup): number | undefined {
-  const oldest = db.rows<{ id: number; start: number }>(`SELECT id, start FROM results ORDER BY id LIMIT ${RESULTS_PER_STEP}`);
+function nextToGo(
+  db: Connection,
+  outboxes: Outboxes,
+  { keepDays, maxMegabytes, publishers }: Setup,
+): number | undefined {
+  const oldest = db.rows<{ id: number; start: number }>(
+    `SELECT id, start FROM results ORDER BY id LIMIT ${RESULTS_PER_STEP}`,
+  );
   const used = megabytesIn(db, 'page_count') - megabytesIn(db, 'freelist_count');
   // Only half, so that a few large results do not all go at once.
   if (used > maxMegabytes) return oldest.at((oldest.length - 1) / 2)?.id;

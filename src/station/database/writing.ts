@@ -11,7 +11,9 @@ export function countsIn(db: Connection): Counts {
 }
 
 export function sensorsIn(db: Connection): Sensor[] {
-  const rows = db.rows<{ name: string; topic: string; address: number | null }>(`SELECT name, topic, address FROM sensors ORDER BY rowid DESC LIMIT ${SENSOR_LIMIT}`);
+  const rows = db.rows<{ name: string; topic: string; address: number | null }>(
+    `SELECT name, topic, address FROM sensors ORDER BY rowid DESC LIMIT ${SENSOR_LIMIT}`,
+  );
   return rows.map((row) => ({ ...row, address: row.address ?? undefined }));
 }
 
@@ -19,7 +21,10 @@ export function sensorsIn(db: Connection): Sensor[] {
 export function sensorOf(db: Connection, { topic, address }: Source): Sensor {
   let name = db.value<string>('SELECT name FROM sensors WHERE topic = ? AND address IS ?', topic, address);
   if (name === undefined) {
-    name = chooseName({ topic, address }, (candidate) => db.value('SELECT 1 FROM sensors WHERE name = ?', candidate) !== undefined);
+    name = chooseName(
+      { topic, address },
+      (candidate) => db.value('SELECT 1 FROM sensors WHERE name = ?', candidate) !== undefined,
+    );
     db.run('INSERT INTO sensors (name, topic, address) VALUES (?, ?, ?)', name, topic, address);
   }
   return { name, topic, address };
@@ -38,14 +43,33 @@ function insert(db: Connection, entry: Entry, sensor: Sensor): number {
   const id = db.run(
     `INSERT INTO results (start, topic, address, sensor, total, verdict, reason, peak, unit, low, high, part, recipe, result)
      VALUES (?, ?, ?, ?, (SELECT total FROM sensors WHERE name = ?), ?, ?, ?, ?, ?, ?, ?, ?, ?)`,
-    start, topic, sensor.address, sensor.name, sensor.name, verdict, reason, peak, unit, low, high, part, recipe, result,
+    start,
+    topic,
+    sensor.address,
+    sensor.name,
+    sensor.name,
+    verdict,
+    reason,
+    peak,
+    unit,
+    low,
+    high,
+    part,
+    recipe,
+    result,
   );
   if (curve || envelope) db.run('INSERT INTO curves VALUES (?, ?, ?)', id, curve, envelope);
   return id;
 }
 
 function idOf(db: Connection, { id, start, result }: Entry, sensor: Sensor): number | undefined {
-  return db.value('SELECT id FROM results INDEXED BY results_start WHERE start = ? AND (id = ? OR sensor = ? AND result = ?)', start, id, sensor.name, result);
+  return db.value(
+    'SELECT id FROM results INDEXED BY results_start WHERE start = ? AND (id = ? OR sensor = ? AND result = ?)',
+    start,
+    id,
+    sensor.name,
+    result,
+  );
 }
 
 /** All or nothing. A result that is there already keeps its id and is not counted again, so a write can be repeated. */

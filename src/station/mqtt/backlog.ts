@@ -29,7 +29,12 @@ export class Backlog {
   private dropped = 0;
   private readonly sentUnstored = new WeakSet<Entry>();
 
-  constructor(private readonly station: Station, private readonly link: BrokerLink, private readonly publisher: string, private readonly events: BacklogEvents) {}
+  constructor(
+    private readonly station: Station,
+    private readonly link: BrokerLink,
+    private readonly publisher: string,
+    private readonly events: BacklogEvents,
+  ) {}
 
   wake(): void {
     if (this.closed) return;
@@ -51,7 +56,9 @@ export class Backlog {
       const sent = (await this.sendStored()) || (await this.sendUnstored());
       if (sent === 0) continue;
       this.woken = true;
-      await new Promise((resolve) => setTimeout(resolve, Math.max(0, began + sent * MS_PER_RESULT - performance.now())));
+      await new Promise((resolve) =>
+        setTimeout(resolve, Math.max(0, began + sent * MS_PER_RESULT - performance.now())),
+      );
     } while (this.woken && !this.closed);
     this.sending = undefined;
   }
@@ -72,7 +79,9 @@ export class Backlog {
     else if (link.online && results.length === 0) this.loss = undefined;
     this.events.changed();
     if (results.length === 0 || this.closed) return 0;
-    const answers = await Promise.all(results.map(({ sensor, result }) => link.deliver(`${sensor.name}/cycle`, { ...result, ...identityOf(sensor) })));
+    const answers = await Promise.all(
+      results.map(({ sensor, result }) => link.deliver(`${sensor.name}/cycle`, { ...result, ...identityOf(sensor) })),
+    );
     if (answers.includes(false)) return 0;
     // If this cannot be noted, they are sent again: twice is better than never.
     await station.ask('acknowledge', { publisher, id: results[results.length - 1].result.id }).catch(() => undefined);
@@ -84,12 +93,18 @@ export class Backlog {
     const { station, link } = this;
     if (!station.fault || !link.online || this.closed) return 0;
     const entries = [...station.queue.entries()].filter((entry) => !this.sentUnstored.has(entry)).slice(0, BATCH);
-    const answers = await Promise.all(entries.map(async (entry) => {
-      const sensor = station.names.makeUp(entry);
-      const sent = await link.deliver(`${sensor.name}/cycle`, { ...(JSON.parse(entry.result) as object), ...identityOf(sensor), stored: false });
-      if (sent) this.sentUnstored.add(entry);
-      return sent;
-    }));
+    const answers = await Promise.all(
+      entries.map(async (entry) => {
+        const sensor = station.names.makeUp(entry);
+        const sent = await link.deliver(`${sensor.name}/cycle`, {
+          ...(JSON.parse(entry.result) as object),
+          ...identityOf(sensor),
+          stored: false,
+        });
+        if (sent) this.sentUnstored.add(entry);
+        return sent;
+      }),
+    );
     return answers.filter(Boolean).length;
   }
 
@@ -106,7 +121,10 @@ export class Backlog {
   private noteLoss(dropped: number): void {
     const isNew = !this.loss;
     this.dropped = isNew ? dropped : this.dropped + dropped;
-    this.loss = new SingleTactError('STORAGE_FAILED', `${this.dropped} results were deleted before the broker had them, to keep to the station's limits. Bring the broker back, or raise maxMegabytes.`);
+    this.loss = new SingleTactError(
+      'STORAGE_FAILED',
+      `${this.dropped} results were deleted before the broker had them, to keep to the station's limits. Bring the broker back, or raise maxMegabytes.`,
+    );
     if (isNew) this.events.failed(this.loss);
   }
 }

@@ -32,7 +32,8 @@ const RETAINED = { qos: 1, retain: true } as const;
 function remedyFor(error: unknown): string {
   const evidence = `${errnoOf(error)} ${messageOf(error)}`;
   if (/not authorized|username or password/i.test(evidence)) return 'Check the user and the password.';
-  if (/CERT|certificate/i.test(evidence)) return "Give the TLS configuration the broker's CA, and use the host name that is in its certificate.";
+  if (/CERT|certificate/i.test(evidence))
+    return "Give the TLS configuration the broker's CA, and use the host name that is in its certificate.";
   return 'Check the url, that the broker runs, and whether its port needs mqtts://.';
 }
 
@@ -47,7 +48,10 @@ export class BrokerLink {
   private reported = false;
   private readonly unacknowledged = new Set<(acknowledged: boolean) => void>();
 
-  constructor(private readonly options: LinkOptions, private readonly events: LinkEvents) {
+  constructor(
+    private readonly options: LinkOptions,
+    private readonly events: LinkEvents,
+  ) {
     void this.connect();
   }
 
@@ -78,8 +82,13 @@ export class BrokerLink {
     this.online = false;
     if (client && online) {
       let timer: NodeJS.Timeout | undefined;
-      const goodbye = client.publishAsync(`${this.options.prefix}state`, 'offline', RETAINED).then(() => client.endAsync());
-      await Promise.race([goodbye.catch(() => undefined), new Promise((resolve) => (timer = setTimeout(resolve, GOODBYE_MS)))]);
+      const goodbye = client
+        .publishAsync(`${this.options.prefix}state`, 'offline', RETAINED)
+        .then(() => client.endAsync());
+      await Promise.race([
+        goodbye.catch(() => undefined),
+        new Promise((resolve) => (timer = setTimeout(resolve, GOODBYE_MS))),
+      ]);
       clearTimeout(timer);
     }
     this.drop();
@@ -106,7 +115,10 @@ export class BrokerLink {
         will: { topic: `${prefix}state`, payload: Buffer.from('offline'), ...RETAINED },
       });
       this.client = client;
-      client.on('message', (topic, payload, { retain }) => this.online && this.events.message(topic.slice(prefix.length), payload, retain));
+      client.on(
+        'message',
+        (topic, payload, { retain }) => this.online && this.events.message(topic.slice(prefix.length), payload, retain),
+      );
       client.once('connect', () => {
         since = performance.now();
         this.greet(client);
@@ -125,12 +137,19 @@ export class BrokerLink {
     this.fault = undefined;
     // Whoever sees `online` may send a command at once.
     if (subscriptions.length > 0) {
-      client.subscribe(subscriptions.map((topic) => prefix + topic), { qos: 1 }, (error, _granted, answer) => {
-        if (!error || !answer) return;
-        this.fault = new SingleTactError('LINK_UNAVAILABLE', `The broker refuses to send commands. Let this user subscribe to ${subscriptions.join(', ')} under ${prefix}`);
-        this.events.failed(this.fault);
-        this.events.changed();
-      });
+      client.subscribe(
+        subscriptions.map((topic) => prefix + topic),
+        { qos: 1 },
+        (error, _granted, answer) => {
+          if (!error || !answer) return;
+          this.fault = new SingleTactError(
+            'LINK_UNAVAILABLE',
+            `The broker refuses to send commands. Let this user subscribe to ${subscriptions.join(', ')} under ${prefix}`,
+          );
+          this.events.failed(this.fault);
+          this.events.changed();
+        },
+      );
     }
     client.publish(`${prefix}state`, 'online', RETAINED, () => undefined);
     this.events.changed();
@@ -141,9 +160,16 @@ export class BrokerLink {
     const broker = `the broker at ${protocol}://${host}:${port}`;
     const why = cause === undefined ? 'it closed the connection' : messageOf(cause) || errnoOf(cause);
     this.drop();
-    this.fault = since === undefined
-      ? new SingleTactError('LINK_UNAVAILABLE', `Cannot connect to ${broker} (${why}). ${remedyFor(cause)} Results wait in the database.`)
-      : new SingleTactError('LINK_LOST', `Lost ${broker} (${why}). Results wait in the database. If this goes on, check the network, and that no other station has this name.`);
+    this.fault =
+      since === undefined
+        ? new SingleTactError(
+            'LINK_UNAVAILABLE',
+            `Cannot connect to ${broker} (${why}). ${remedyFor(cause)} Results wait in the database.`,
+          )
+        : new SingleTactError(
+            'LINK_LOST',
+            `Lost ${broker} (${why}). Results wait in the database. If this goes on, check the network, and that no other station has this name.`,
+          );
     const isNewOutage = !this.reported || (since !== undefined && performance.now() - since > SETTLED_MS);
     if (isNewOutage) this.events.failed(this.fault);
     this.reported = true;

@@ -12,7 +12,10 @@ export class CommandReader {
   /** The last payload of each recipe topic. */
   private readonly recipes = new Map<string, string>();
 
-  constructor(private readonly sensorNamed: (name: string) => Sensor | undefined, private readonly warn: (text: string) => void) {}
+  constructor(
+    private readonly sensorNamed: (name: string) => Sensor | undefined,
+    private readonly warn: (text: string) => void,
+  ) {}
 
   /** `topic` is `kind` or `sensor/kind`. Undefined when there is nothing to do. */
   read(topic: string, payload: Buffer, retained: boolean): Command | undefined {
@@ -20,11 +23,14 @@ export class CommandReader {
     if (payload.length === 0) return undefined;
     const [kind, sensor] = topic.split('/').reverse() as [string, string?];
     if (retained && kind !== 'recipe') {
-      this.warn(`A retained ${kind} command was ignored, since it would act again at each reconnect. Publish it without the retain flag.`);
+      this.warn(
+        `A retained ${kind} command was ignored, since it would act again at each reconnect. Publish it without the retain flag.`,
+      );
       return undefined;
     }
     const decoded = payload.length <= BYTE_LIMIT ? unbuffered(payload) : payload;
-    if (typeof decoded !== 'string' || decoded.trim() === '') throw input.refuse(`A ${kind} command`, decoded, `UTF-8 text of at most ${BYTE_LIMIT} bytes`);
+    if (typeof decoded !== 'string' || decoded.trim() === '')
+      throw input.refuse(`A ${kind} command`, decoded, `UTF-8 text of at most ${BYTE_LIMIT} bytes`);
     const text = decoded.trim();
     if (kind === 'tare') return this.tare(text, sensor);
     const target = this.target(sensor);
@@ -39,7 +45,10 @@ export class CommandReader {
 
   private tare(text: string, sensor?: string): Command {
     const [, word, named] = /^(true|false)\s*(\S+)?$/i.exec(text) ?? [];
-    if (!word || (named && sensor)) throw input.error(`A tare command must be true or false, and may go on with an address: "true 8". This one is ${show(text)}.`);
+    if (!word || (named && sensor))
+      throw input.error(
+        `A tare command must be true or false, and may go on with an address: "true 8". This one is ${show(text)}.`,
+      );
     return { ...this.target(sensor ?? named), tare: word.toLowerCase() === 'true' };
   }
 
@@ -49,6 +58,8 @@ export class CommandReader {
     const known = this.sensorNamed(isAddress ? String(Number(name)) : name);
     if (known) return { topic: known.topic };
     if (isAddress) return { topic: `singletact/${Number(name)}` };
-    throw input.error(`A command names the sensor ${show(name)}, which this station has not seen. Use the name that its frames or results are published under.`);
+    throw input.error(
+      `A command names the sensor ${show(name)}, which this station has not seen. Use the name that its frames or results are published under.`,
+    );
   }
 }

@@ -36,7 +36,12 @@ export interface FramesPayload {
 function isFrame(item: unknown): item is Frame {
   if (!isRecord(item)) return false;
   const hasAddress = item.address === undefined || Number.isInteger(item.address);
-  return hasAddress && Number.isFinite(item.timestamp) && Number.isFinite(item.value ?? item.counts) && Number.isInteger(item.missed);
+  return (
+    hasAddress &&
+    Number.isFinite(item.timestamp) &&
+    Number.isFinite(item.value ?? item.counts) &&
+    Number.isInteger(item.missed)
+  );
 }
 
 function sum(frames: Frame[], each: number): number {
@@ -51,16 +56,32 @@ export class FramePacker {
   constructor(private readonly send: (source: Source, payload: FramesPayload) => boolean) {}
 
   add(topic: string, batch: unknown[]): void {
-    if (!batch.every(isFrame)) throw input.error('msg.payload is an array, but not of frames. Wire batches from a convert or combine node here, and no answers to queries.');
+    if (!batch.every(isFrame))
+      throw input.error(
+        'msg.payload is an array, but not of frames. Wire batches from a convert or combine node here, and no answers to queries.',
+      );
     for (const address of new Set(batch.map((frame) => frame.address))) {
-      this.pack({ topic, address: address ?? addressIn(topic) }, batch.filter((frame) => frame.address === address));
+      this.pack(
+        { topic, address: address ?? addressIn(topic) },
+        batch.filter((frame) => frame.address === address),
+      );
     }
   }
 
   private pack(source: Source, batch: Frame[]): void {
     const account = this.accounts.get(source.topic, source.address);
     const frames = batch.map(({ index, timestamp, value, counts, missed, range, restart, zeroed, x, y }): Frame => {
-      return { index, timestamp, value: value ?? counts, missed, range: range === 'valid' ? undefined : range, restart, zeroed, x, y };
+      return {
+        index,
+        timestamp,
+        value: value ?? counts,
+        missed,
+        range: range === 'valid' ? undefined : range,
+        restart,
+        zeroed,
+        x,
+        y,
+      };
     });
     const [first] = frames;
     first.missed += account.unsent;
@@ -68,7 +89,12 @@ export class FramePacker {
     first.zeroed ??= account.zeroed;
     account.total += sum(batch, 1);
 
-    const sent = this.send(source, { unit: batch[0].unit ?? 'counts', missed: sum(frames, 0), total: account.total, frames });
+    const sent = this.send(source, {
+      unit: batch[0].unit ?? 'counts',
+      missed: sum(frames, 0),
+      total: account.total,
+      frames,
+    });
     const unsent = sent ? [] : frames;
     account.unsent = sum(unsent, 1);
     account.restart = unsent.find(({ restart }) => restart)?.restart;

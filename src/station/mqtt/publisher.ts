@@ -45,13 +45,25 @@ export class Publisher {
   private readonly commands: CommandReader;
   private health?: object;
 
-  constructor(private readonly station: Station, { id, address, client, prefix, commands }: PublisherOptions, private readonly events: PublisherEvents) {
+  constructor(
+    private readonly station: Station,
+    { id, address, client, prefix, commands }: PublisherOptions,
+    private readonly events: PublisherEvents,
+  ) {
     this.commands = new CommandReader((name) => station.names.named(name), events.warn);
-    this.link = new BrokerLink({ address, prefix, client: { ...client, clientId: clientIdFor(prefix) }, subscriptions: commands ? COMMAND_TOPICS : [] }, {
-      changed: () => this.linkChanged(),
-      failed: events.failed,
-      message: (topic, payload, retained) => this.obey(topic, payload, retained),
-    });
+    this.link = new BrokerLink(
+      {
+        address,
+        prefix,
+        client: { ...client, clientId: clientIdFor(prefix) },
+        subscriptions: commands ? COMMAND_TOPICS : [],
+      },
+      {
+        changed: () => this.linkChanged(),
+        failed: events.failed,
+        message: (topic, payload, retained) => this.obey(topic, payload, retained),
+      },
+    );
     this.backlog = new Backlog(station, this.link, id, events);
     this.frames = new FramePacker((source, payload) => {
       const sensor = station.names.of(source);
@@ -64,7 +76,9 @@ export class Publisher {
   }
 
   get faults(): SingleTactError[] {
-    return [this.link.fault, this.station.problem ?? this.backlog.fault, this.backlog.loss].filter((fault) => fault !== undefined);
+    return [this.link.fault, this.station.problem ?? this.backlog.fault, this.backlog.loss].filter(
+      (fault) => fault !== undefined,
+    );
   }
 
   /** The station may have results to send. */

@@ -13,7 +13,8 @@ export class FrameIndices {
   /** Every sound packet must pass here, in order. */
   follow(packet: Packet): void {
     const { last } = this;
-    const unbroken = last && packet.sequence === (last.sequence + 1) % 256 && ticksToMs(last.ticks, packet.ticks) < UNBROKEN_MS;
+    const unbroken =
+      last && packet.sequence === (last.sequence + 1) % 256 && ticksToMs(last.ticks, packet.ticks) < UNBROKEN_MS;
     if (!unbroken) this.indices.clear();
     this.last = packet;
   }

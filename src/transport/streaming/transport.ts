@@ -2,7 +2,14 @@ import { messageOf, SingleTactError } from '../../errors';
 import { PacketParser } from '../../protocol/packets';
 import { FRAME_LENGTH, FRAME_LOCATION, SHARED_ADDRESS } from '../../protocol/registers';
 import {
-  addressesIn, decodePacket, type FramesPacket, type Packet, type ResultPacket, SCAN_LENGTH, type StatusPacket, watchBody,
+  addressesIn,
+  decodePacket,
+  type FramesPacket,
+  type Packet,
+  type ResultPacket,
+  SCAN_LENGTH,
+  type StatusPacket,
+  watchBody,
 } from '../../protocol/streaming';
 import { monotonic } from '../../time';
 import { linkError } from '../link-error';
@@ -44,9 +51,16 @@ export class StreamingTransport implements Transport, Feed {
   private failure?: SingleTactError;
   private announceEnd: (reason: SingleTactError) => void = () => undefined;
 
-  private constructor(private readonly link: ByteLink, private readonly name: string, private readonly kilohertz: number) {
+  private constructor(
+    private readonly link: ByteLink,
+    private readonly name: string,
+    private readonly kilohertz: number,
+  ) {
     this.ended = new Promise((resolve) => (this.announceEnd = resolve));
-    link.listen((chunk) => this.receive(chunk), (cause, remedy) => this.fail(linkError(name, true, cause, remedy)));
+    link.listen(
+      (chunk) => this.receive(chunk),
+      (cause, remedy) => this.fail(linkError(name, true, cause, remedy)),
+    );
   }
 
   /** Resolves once the sketch has used its I2C bus, since one with a stuck line says hello like any other. */
@@ -82,7 +96,10 @@ export class StreamingTransport implements Transport, Feed {
   async read(address: number, location: number, count: number): Promise<Reading> {
     const answer = await this.ask('read', [address, location, count]);
     if (!answer) return { fault: 'lost' };
-    const { packet: { result, data }, time } = answer;
+    const {
+      packet: { result, data },
+      time,
+    } = answer;
     if (result === 'absent') return { fault: 'absent' };
     return result === 'done' && data.length === count ? { data, time } : { fault: 'garbled' };
   }
@@ -147,10 +164,14 @@ export class StreamingTransport implements Transport, Feed {
   }
 
   private takeFrames({ ticks, records }: FramesPacket, now: number): void {
-    const times = this.clock.timesOf(records.map((record) => ticks + record.ticks), now);
+    const times = this.clock.timesOf(
+      records.map((record) => ticks + record.ticks),
+      now,
+    );
     records.forEach((record, i) => {
       const index = this.indices.of(record);
-      if (index !== undefined) this.subscriber?.frame({ address: record.address, index, raw: record.raw, time: times[i] });
+      if (index !== undefined)
+        this.subscriber?.frame({ address: record.address, index, raw: record.raw, time: times[i] });
     });
   }
 
@@ -158,8 +179,13 @@ export class StreamingTransport implements Transport, Feed {
     const { held, absent } = packet.status;
     this.errors += this.wire.newErrors(packet);
     if (this.wire.staysStuck(held, now)) {
-      return this.fail(new SingleTactError('LINK_LOST', `An I2C line of ${this.name} is stuck: ${held} is held low, and the bridge cannot free it. `
-        + 'Check it for a short and for its pull-up, and switch the boards off and on. It is tried again automatically.'));
+      return this.fail(
+        new SingleTactError(
+          'LINK_LOST',
+          `An I2C line of ${this.name} is stuck: ${held} is held low, and the bridge cannot free it. ` +
+            'Check it for a short and for its pull-up, and switch the boards off and on. It is tried again automatically.',
+        ),
+      );
     }
     if (!held) this.subscriber?.status(absent);
     if (this.watchChanged) this.sendWatch();

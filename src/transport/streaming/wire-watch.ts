@@ -13,7 +13,9 @@ export class WireWatch {
     const { last } = this;
     this.last = packet;
     if (!last || packet.ticks < last.ticks) return 0;
-    return ((packet.status.errors - last.status.errors) & 0xffff) + ((packet.status.cleared - last.status.cleared) & 0xff);
+    return (
+      ((packet.status.errors - last.status.errors) & 0xffff) + ((packet.status.cleared - last.status.cleared) & 0xff)
+    );
   }
 
   staysStuck(held: BridgeStatus['held'], now: number): boolean {

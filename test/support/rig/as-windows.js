@@ -6,12 +6,16 @@ const { createRequire } = require('node:module');
 const { coarsenTimers } = require('./coarse-timers');
 
 function hideDescriptors() {
-  const { LinuxBinding } = createRequire(createRequire(process.argv[1]).resolve('serialport'))('@serialport/bindings-cpp');
+  const { LinuxBinding } = createRequire(createRequire(process.argv[1]).resolve('serialport'))(
+    '@serialport/bindings-cpp',
+  );
   const { open } = LinuxBinding;
-  LinuxBinding.open = async (options) => new Proxy(await open.call(LinuxBinding, options), {
-    has: (port, name) => name !== 'poller' && name in port,
-    get: (port, name) => (typeof port[name] === 'function' ? port[name].bind(port) : name === 'poller' ? undefined : port[name]),
-  });
+  LinuxBinding.open = async (options) =>
+    new Proxy(await open.call(LinuxBinding, options), {
+      has: (port, name) => name !== 'poller' && name in port,
+      get: (port, name) =>
+        typeof port[name] === 'function' ? port[name].bind(port) : name === 'poller' ? undefined : port[name],
+    });
 }
 
 if (process.argv[1]?.endsWith('worker/main.js')) {

@@ -13,17 +13,37 @@ const USB_MS = 0.5;
 
 /** Answers each read 1 ms after it came, with no UART or wire to wait for, as a USB sensor may. */
 function serveQuickly({ wire }, stream) {
-  stream.on('error', () => undefined).on('data', (bytes) => {
-    const now = monotonic();
-    for (let at = bytes.indexOf(0xff); at >= 0 && at + 15 <= bytes.length; at = bytes.indexOf(0xff, at + 15)) {
-      const [address, , id, , location, count] = bytes.subarray(at + 4);
-      wire.write(address, Buffer.of(1, location, count), now);
-      const reply = Buffer.from([0xaa, 0xaa, 0xaa, 0xaa, address, 0, id, 0, 0, 0, 0, count, ...wire.read(address, count, now), 0xfe, 0xfe, 0xfe, 0xfe]);
-      reply.writeUInt32BE(Math.floor(now * 10) % 2 ** 32, 7);
-      const send = () => (monotonic() < now + 1 ? setImmediate(send) : stream.write(reply));
-      send();
-    }
-  });
+  stream
+    .on('error', () => undefined)
+    .on('data', (bytes) => {
+      const now = monotonic();
+      for (let at = bytes.indexOf(0xff); at >= 0 && at + 15 <= bytes.length; at = bytes.indexOf(0xff, at + 15)) {
+        const [address, , id, , location, count] = bytes.subarray(at + 4);
+        wire.write(address, Buffer.of(1, location, count), now);
+        const reply = Buffer.from([
+          0xaa,
+          0xaa,
+          0xaa,
+          0xaa,
+          address,
+          0,
+          id,
+          0,
+          0,
+          0,
+          0,
+          count,
+          ...wire.read(address, count, now),
+          0xfe,
+          0xfe,
+          0xfe,
+          0xfe,
+        ]);
+        reply.writeUInt32BE(Math.floor(now * 10) % 2 ** 32, 7);
+        const send = () => (monotonic() < now + 1 ? setImmediate(send) : stream.write(reply));
+        send();
+      }
+    });
 }
 
 function serveBridge(rig, stream) {
@@ -68,7 +88,9 @@ async function serial(rig) {
 }
 
 async function tcp(rig) {
-  const { server, unplug } = await listen({ host: rig.bus.host, port: rig.bus.port }, (socket) => serveBridge(rig, socket));
+  const { server, unplug } = await listen({ host: rig.bus.host, port: rig.bus.port }, (socket) =>
+    serveBridge(rig, socket),
+  );
   rig.bus.port = server.address().port;
   return unplug;
 }
@@ -83,7 +105,8 @@ async function i2c(rig) {
       if (rig.stuck) return setTimeout(() => socket.write(Buffer.of(errno.ETIMEDOUT)), 1000);
       if (address === 0) rig.generalCalls++;
       const now = monotonic();
-      const answer = kind === 0x72 ? rig.wire.read(address, count, now) : rig.wire.write(address, request.subarray(3), now) && [];
+      const answer =
+        kind === 0x72 ? rig.wire.read(address, count, now) : rig.wire.write(address, request.subarray(3), now) && [];
       return socket.write(Buffer.from(answer ? [0, ...answer] : [EREMOTEIO]));
     });
   });

@@ -8,7 +8,8 @@ function coarsenTimers() {
     const now = performance.now();
     return fineTimeout(callback, Math.ceil(Math.ceil((now + Math.max(1, ms)) / TICK_MS) * TICK_MS - now), ...args);
   };
-  globalThis.setInterval = (callback, ms = 1, ...args) => fineInterval(callback, Math.ceil(ms / TICK_MS) * TICK_MS, ...args);
+  globalThis.setInterval = (callback, ms = 1, ...args) =>
+    fineInterval(callback, Math.ceil(ms / TICK_MS) * TICK_MS, ...args);
   return () => Object.assign(globalThis, { setTimeout: fineTimeout, setInterval: fineInterval });
 }
 

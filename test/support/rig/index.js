@@ -10,7 +10,15 @@ function i2cEnvironment() {
   if (!standIn) {
     const directory = scratch();
     const library = path.join(directory, 'i2c-stand-in.so');
-    execFileSync(process.env.CC ?? 'cc', ['-shared', '-fPIC', '-O2', '-o', library, path.join(__dirname, 'i2c-stand-in.c'), '-ldl']);
+    execFileSync(process.env.CC ?? 'cc', [
+      '-shared',
+      '-fPIC',
+      '-O2',
+      '-o',
+      library,
+      path.join(__dirname, 'i2c-stand-in.c'),
+      '-ldl',
+    ]);
     standIn = { LD_PRELOAD: library, SINGLETACT_I2C_DIR: directory };
   }
   return standIn;
@@ -27,10 +35,17 @@ function asWindows(...ways) {
  * The bridge is the stock one, unless `bridge.firmware` names a form of our sketch.
  */
 async function startRig(transport, boards, { bridge, plugged = true } = {}) {
-  const places = { serial: { path: path.join(scratch(), 'ttySIM') }, tcp: { host: '127.0.0.1', port: 0 }, i2c: { busNumber: 1 } };
+  const places = {
+    serial: { path: path.join(scratch(), 'ttySIM') },
+    tcp: { host: '127.0.0.1', port: 0 },
+    i2c: { busNumber: 1 },
+  };
   const setup = { bus: { transport, ...places[transport] }, boards, bridge };
   const env = { ...process.env, SINGLETACT_I2C_DIR: i2cEnvironment().SINGLETACT_I2C_DIR };
-  const child = fork(path.join(__dirname, 'process.js'), [JSON.stringify(setup)], { env, execArgv: ['--max-semi-space-size=1'] });
+  const child = fork(path.join(__dirname, 'process.js'), [JSON.stringify(setup)], {
+    env,
+    execArgv: ['--max-semi-space-size=1'],
+  });
   const run = remote(child);
   if (plugged) await run((rig) => rig.plug());
   return {

@@ -11,7 +11,9 @@ const { Arduino } = require('./sketches');
 const MOST_CATCH_UP_MS = 50;
 
 const setup = JSON.parse(process.argv[2]);
-const boards = setup.boards.map(({ load = 'idle', ...options }, i) => new SimulatedBoard({ ...options, load: loads[load](i) }));
+const boards = setup.boards.map(
+  ({ load = 'idle', ...options }, i) => new SimulatedBoard({ ...options, load: loads[load](i) }),
+);
 const wire = new I2cWire(boards);
 let unplug;
 
@@ -28,7 +30,9 @@ const rig = {
   kernelOwned: [],
   stuck: false,
   generalCalls: 0,
-  bridge: setup.bridge?.firmware ? new Arduino(wire, setup.bridge.firmware, MOST_CATCH_UP_MS) : new SimulatedBridge(wire, setup.bridge),
+  bridge: setup.bridge?.firmware
+    ? new Arduino(wire, setup.bridge.firmware, MOST_CATCH_UP_MS)
+    : new SimulatedBridge(wire, setup.bridge),
   async plug() {
     unplug = await cables[rig.bus.transport](rig);
   },

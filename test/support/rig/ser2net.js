@@ -11,15 +11,23 @@ const STANZA = /```yaml\n([^`]*)```/.exec(fs.readFileSync(path.join(__dirname, '
 
 /** Connecting would count as a client. */
 function listens(port) {
-  return fs.readFileSync('/proc/net/tcp', 'utf8').includes(`0100007F:${port.toString(16).toUpperCase().padStart(4, '0')} 00000000:0000 0A`);
+  return fs
+    .readFileSync('/proc/net/tcp', 'utf8')
+    .includes(`0100007F:${port.toString(16).toUpperCase().padStart(4, '0')} 00000000:0000 0A`);
 }
 
 /** Debian's ser2net on loopback, in front of a rig's pseudo-terminal. `edit` alters its stanza. */
 async function startSer2net(rig, edit = (stanza) => stanza) {
   const port = await reservePort();
   const file = path.join(scratch(), 'ser2net.yaml');
-  fs.writeFileSync(file, edit(STANZA.replace('4001', `127.0.0.1,${port}`).replace('/dev/ttyACM0', fs.realpathSync(rig.bus.path))));
-  const child = spawn('ser2net', ['-n', '-u', '-c', file], { stdio: 'inherit', env: { PATH: `${process.env.PATH}:/usr/sbin` } });
+  fs.writeFileSync(
+    file,
+    edit(STANZA.replace('4001', `127.0.0.1,${port}`).replace('/dev/ttyACM0', fs.realpathSync(rig.bus.path))),
+  );
+  const child = spawn('ser2net', ['-n', '-u', '-c', file], {
+    stdio: 'inherit',
+    env: { PATH: `${process.env.PATH}:/usr/sbin` },
+  });
   for (let waited = 0; !listens(port); waited += 20) {
     if (child.exitCode !== null || waited > 20_000) throw new Error('ser2net does not listen.');
     await sleep(20);

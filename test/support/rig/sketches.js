@@ -27,7 +27,8 @@ class Arduino {
   constructor(wire, firmware, mostCatchUp = Infinity) {
     this.mostCatchUp = mostCatchUp;
     this.now = monotonic();
-    this.boot = () => (firmware === 'model' ? new SimulatedSketch(wire, this.now) : new (require('./uno').Uno)(wire, firmware, this.now));
+    this.boot = () =>
+      firmware === 'model' ? new SimulatedSketch(wire, this.now) : new (require('./uno').Uno)(wire, firmware, this.now);
     this.reset();
   }
 
@@ -41,7 +42,8 @@ class Arduino {
 
   receive(bytes, now) {
     if (this.idle) this.runUntil(now);
-    if (!this.deaf) this.sketch.receive(this.garbleRequest?.(bytes) ?? bytes, Math.min(now - this.lag, this.now + this.mostCatchUp));
+    if (!this.deaf)
+      this.sketch.receive(this.garbleRequest?.(bytes) ?? bytes, Math.min(now - this.lag, this.now + this.mostCatchUp));
   }
 
   runUntil(now) {

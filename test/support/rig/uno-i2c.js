@@ -29,12 +29,16 @@ function connectPins(cpu, wire) {
   const pulledLow = (line) => port.pinState(PINS[line]) === avr.PinState.Low;
   let clockWasLow = false;
   port.addListener(() => {
-    if (Object.values(PINS).some((pin) => port.pinState(pin) === avr.PinState.High)) throw new Error('The sketch drove an I2C line high.');
+    if (Object.values(PINS).some((pin) => port.pinState(pin) === avr.PinState.High))
+      throw new Error('The sketch drove an I2C line high.');
     if (clockWasLow && !pulledLow('SCL')) wire.pulseClock();
     clockWasLow = pulledLow('SCL');
   });
   cpu.readHooks[avr.portCConfig.PIN] = () =>
-    Object.entries(PINS).reduce((levels, [line, pin]) => (wire.heldLow === line || pulledLow(line) ? levels : levels | (1 << pin)), 0);
+    Object.entries(PINS).reduce(
+      (levels, [line, pin]) => (wire.heldLow === line || pulledLow(line) ? levels : levels | (1 << pin)),
+      0,
+    );
 }
 
 function connectI2c(cpu, hz, wire, now) {
@@ -42,27 +46,31 @@ function connectI2c(cpu, hz, wire, now) {
   const limits = { horizon: 0 };
   let transfer;
   /** While a line is held low, nothing on the bus completes. */
-  const after = (bits, complete) => wire.heldLow || cpu.addClockEvent(complete, Math.round((bits * hz) / twi.sclFrequency));
+  const after = (bits, complete) =>
+    wire.heldLow || cpu.addClockEvent(complete, Math.round((bits * hz) / twi.sclFrequency));
 
   twi.eventHandler = {
     start: () => after(1, () => twi.completeStart()),
-    connectToSlave: (address, writing) => after(9, () => {
-      const bytes = writing ? wire.acknowledges(address, now()) && [] : wire.read(address, 32, now());
-      transfer = bytes && { address, writing, bytes, position: 0 };
-      twi.completeConnect(Boolean(transfer));
-    }),
-    writeByte: (byte) => after(9, () => {
-      transfer.bytes.push(byte);
-      twi.completeWrite(true);
-    }),
+    connectToSlave: (address, writing) =>
+      after(9, () => {
+        const bytes = writing ? wire.acknowledges(address, now()) && [] : wire.read(address, 32, now());
+        transfer = bytes && { address, writing, bytes, position: 0 };
+        twi.completeConnect(Boolean(transfer));
+      }),
+    writeByte: (byte) =>
+      after(9, () => {
+        transfer.bytes.push(byte);
+        twi.completeWrite(true);
+      }),
     readByte: () => after(9, () => twi.completeRead(transfer.bytes[transfer.position++])),
-    stop: () => after(1, () => {
-      if (transfer?.writing) wire.write(transfer.address, Buffer.from(transfer.bytes), now());
-      transfer = undefined;
-      twi.completeStop();
-      // The chip raises no flag after a stop.
-      cpu.data[TWCR] &= ~TWINT;
-    }),
+    stop: () =>
+      after(1, () => {
+        if (transfer?.writing) wire.write(transfer.address, Buffer.from(transfer.bytes), now());
+        transfer = undefined;
+        twi.completeStop();
+        // The chip raises no flag after a stop.
+        cpu.data[TWCR] &= ~TWINT;
+      }),
   };
 
   // The status bits cannot be written on the chip.

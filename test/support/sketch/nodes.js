@@ -10,7 +10,11 @@ function describeNodes(firmware) {
 
   async function stream(transport, count, { latency, ...bus } = {}, ...nodes) {
     const addresses = Array.from({ length: count }, (_, i) => 8 + i);
-    const rig = await suite.rig(transport, addresses.map((address) => ({ address, raw: 250 + address })), { bridge: { firmware: firmware(), latency } });
+    const rig = await suite.rig(
+      transport,
+      addresses.map((address) => ({ address, raw: 250 + address })),
+      { bridge: { firmware: firmware(), latency } },
+    );
     await suite.red.deploy(flow({ ...rig.bus, ...bus }, inNode({ address: addresses.join() }), ...nodes));
     const out = suite.red.inbox('out');
     for (const address of addresses) await out.find(from(address));
@@ -42,7 +46,12 @@ function describeNodes(firmware) {
   });
 
   it('loses no frame of three over TCP with 40 ms of delay each way, also while one is written', async () => {
-    const { rig, assertNoneLost } = await stream('tcp', 4, { latency: 80 }, { id: 'config', type: 'singletact-config', address: 11, action: 'write', to: 'answers' });
+    const { rig, assertNoneLost } = await stream(
+      'tcp',
+      4,
+      { latency: 80 },
+      { id: 'config', type: 'singletact-config', address: 11, action: 'write', to: 'answers' },
+    );
     assert.equal((await suite.ask('config', { payload: { serialNumber: 77 } })).payload.serialNumber, 77);
     assert.deepEqual(await rig.run(({ boards }) => boards.map(({ writes }) => writes.length)), [0, 0, 0, 1]);
     await assertNoneLost([8, 9, 10]);

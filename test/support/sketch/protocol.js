@@ -32,19 +32,28 @@ function describeProtocol(firmware) {
 
   it('answers a stock read in the stock format', () => {
     const reply = connect(firmware()).send(encodeRead(8, 0x21, 0, 16));
-    assert.equal(reply.fill(0, 7, 11).toString('hex'), 'ffffffff08002100000000100800000000040100030000640100ff00fefefefe');
+    assert.equal(
+      reply.fill(0, 7, 11).toString('hex'),
+      'ffffffff08002100000000100800000000040100030000640100ff00fefefefe',
+    );
   });
 
   it('serves four pipelined stock reads of 32 bytes, in order', () => {
     const requests = Buffer.concat([1, 2, 3, 4].map((id) => encodeRead(8, id, 0, 32)));
     const replies = new ReplyParser().push(connect(firmware()).send(requests, 40));
-    assert.deepEqual(replies.map(({ id, data }) => [id, data.length, data[0]]), [1, 2, 3, 4].map((id) => [id, 32, 8]));
+    assert.deepEqual(
+      replies.map(({ id, data }) => [id, data.length, data[0]]),
+      [1, 2, 3, 4].map((id) => [id, 32, 8]),
+    );
   });
 
   it('flags a stock read of an absent address at once, and sends no old bytes', () => {
     const { stock } = connect(firmware());
     stock(encodeRead(8, 1, 128, 6));
-    assert.deepEqual(stock(encodeRead(9, 2, 128, 6)).map(({ timedOut, data }) => [timedOut, data]), [[true, Buffer.alloc(6)]]);
+    assert.deepEqual(
+      stock(encodeRead(9, 2, 128, 6)).map(({ timedOut, data }) => [timedOut, data]),
+      [[true, Buffer.alloc(6)]],
+    );
   });
 
   it('makes a stock write, but not during a session', () => {
@@ -59,7 +68,8 @@ function describeProtocol(firmware) {
     const { board, wire, send } = connect(firmware());
     let transfers = 0;
     board.answers = () => ++transfers;
-    for (const command of [3, 4]) assert.equal(send([...encodeWrite(8, 1, 0, [1, 2]).fill(command, 7, 8), ...FLUSH]).length, 0);
+    for (const command of [3, 4])
+      assert.equal(send([...encodeWrite(8, 1, 0, [1, 2]).fill(command, 7, 8), ...FLUSH]).length, 0);
     for (const address of [0, 3, 128]) send(encodeWrite(address, 1, 0, [1]));
     for (const address of [0, 3, 128]) send(encodeRequest('write', address, [address, 0, 1]));
     send(watch(0, 1, 2, 3));
@@ -69,7 +79,8 @@ function describeProtocol(firmware) {
   it('ignores a write with any one bit flipped', () => {
     const { board, send } = connect(firmware());
     const request = encodeRequest('write', 1, [8, 10, 0, 200]);
-    for (let bit = 8; bit < 8 * request.length; bit++) send([...request.map((byte, i) => (i === bit >> 3 ? byte ^ (1 << bit % 8) : byte)), 0], 3);
+    for (let bit = 8; bit < 8 * request.length; bit++)
+      send([...request.map((byte, i) => (i === bit >> 3 ? byte ^ (1 << (bit % 8)) : byte)), 0], 3);
     assert.deepEqual(board.writes, []);
     send(encodeRequest('write', 1, [8, 10, 0xc0, 0xdb]));
     assert.deepEqual(board.writes, [{ location: 10, data: Buffer.of(0xc0, 0xdb) }]);
@@ -78,16 +89,22 @@ function describeProtocol(firmware) {
   it('writes nothing for any noise, and answers after it', () => {
     const { board, send, stock } = connect(firmware());
     const byte = fc.oneof(fc.constantFrom(0xff, 0xfe, 0xc0, 0xdb, 0, 1, 2), fc.nat(255));
-    check(fc.property(fc.array(byte, { maxLength: 150, size: 'max' }), (bytes) => {
-      send([...bytes, ...FLUSH], 30);
-      assert.deepEqual([stock(encodeRead(8, 7, 128, 6)).map(({ id }) => id), board.writes], [[7], []]);
-    }), 60);
+    check(
+      fc.property(fc.array(byte, { maxLength: 150, size: 'max' }), (bytes) => {
+        send([...bytes, ...FLUSH], 30);
+        assert.deepEqual([stock(encodeRead(8, 7, 128, 6)).map(({ id }) => id), board.writes], [[7], []]);
+      }),
+      60,
+    );
   });
 
-  it('pushes each frame once, and stops 3 s after the host\'s last packet', () => {
+  it("pushes each frame once, and stops 3 s after the host's last packet", () => {
     const { wire, send } = connect(firmware());
     const indices = packetsIn(send(watch(8), 3100)).flatMap(({ records = [] }) => records.map(({ index }) => index));
-    assert.ok(Math.abs(indices.length - 420) < 3 && indices.every((index, i) => index === indices[0] + i), `${indices.length} frames`);
+    assert.ok(
+      Math.abs(indices.length - 420) < 3 && indices.every((index, i) => index === indices[0] + i),
+      `${indices.length} frames`,
+    );
     const { reads } = wire;
     assert.deepEqual([send([], 500).length, wire.reads], [0, reads]);
   });
@@ -99,7 +116,7 @@ function describeProtocol(firmware) {
     assert.equal(send([], 200).length, 0);
   });
 
-  it('does not count the byte that keeps a serial server\'s connection open as damage', () => {
+  it("does not count the byte that keeps a serial server's connection open as damage", () => {
     const { send } = connect(firmware());
     send(watch());
     const errorsAfter = (bytes) => packetsIn(send([...bytes, ...watch()]))[0].status.errors;

@@ -7,7 +7,14 @@ function assertTrue({ wrong, miscounted }) {
 }
 
 function describeTargets(firmware, seconds) {
-  for (const [count, rate, i2cSpeed, target] of [[16, 140, 400, 99.99], [22, 140, 400, 99.99], [7, 140, 100, 99.99], [8, 140, 100, 99.99], [5, 200, 100, 99.99], [1, 1000, 400, 99.9]]) {
+  for (const [count, rate, i2cSpeed, target] of [
+    [16, 140, 400, 99.99],
+    [22, 140, 400, 99.99],
+    [7, 140, 100, 99.99],
+    [8, 140, 100, 99.99],
+    [5, 200, 100, 99.99],
+    [1, 1000, 400, 99.9],
+  ]) {
     it(`carries ${target}% of the frames of ${count} at ${rate} Hz, with I2C at ${i2cSpeed} kHz`, async () => {
       const result = await carry({ firmware: firmware(), count, rate, i2cSpeed }, seconds);
       assert.ok(result.worst >= target && result.fewest >= 0.99 * rate * seconds, JSON.stringify(result));
@@ -15,7 +22,10 @@ function describeTargets(firmware, seconds) {
     });
   }
 
-  for (const [what, count, i2cSpeed] of [['serial line', 40, 400], ['I2C bus', 12, 100]]) {
+  for (const [what, count, i2cSpeed] of [
+    ['serial line', 40, 400],
+    ['I2C bus', 12, 100],
+  ]) {
     it(`shares the loss on a full ${what} evenly, and counts it`, async () => {
       const result = await carry({ firmware: firmware(), count, i2cSpeed }, 4);
       assert.ok(result.best < 90 && result.worst > 50 && result.best - result.worst < 2, JSON.stringify(result));
@@ -29,17 +39,27 @@ function describeTargets(firmware, seconds) {
   });
 
   // Eight fill a bus at 100 kHz, so reading the settings of the one that returns can cost each other board a frame.
-  for (const [i2cSpeed, lostToReturn] of [[100, 7], [400, 0]]) {
+  for (const [i2cSpeed, lostToReturn] of [
+    [100, 7],
+    [400, 0],
+  ]) {
     it(`reports one of eight that is pulled, and costs the others nothing, at ${i2cSpeed} kHz`, async () => {
       const { away, back, failures, pulled } = await pullOne({ firmware: firmware(), count: 8, i2cSpeed }, 3);
       assert.ok(away.lost === 0 && away.fewest > 420 && back.lost <= lostToReturn, JSON.stringify({ away, back }));
-      assert.deepEqual(failures.map(({ code, address }) => [code, address]), [['SENSOR_ABSENT', 11]]);
+      assert.deepEqual(
+        failures.map(({ code, address }) => [code, address]),
+        [['SENSOR_ABSENT', 11]],
+      );
       assert.ok(Math.abs(pulled.made - pulled.delivered - 3.1 * 140) < 15, JSON.stringify(pulled));
       [pulled, away, back].forEach(assertTrue);
     });
   }
 
-  for (const [count, i2cSpeed, chance] of [[3, 100, 1e-4], [16, 400, 1e-4], [3, 100, 5e-4]]) {
+  for (const [count, i2cSpeed, chance] of [
+    [3, 100, 1e-4],
+    [16, 400, 1e-4],
+    [3, 100, 5e-4],
+  ]) {
     it(`gives no wrong reading, write or count from ${count} with one bit in ${Math.round(1 / chance)} flipped`, async () => {
       const result = await withNoise({ firmware: firmware(), count, i2cSpeed, chance }, 15);
       const { writes, flips, errors, failures, lost } = result;
@@ -49,21 +69,25 @@ function describeTargets(firmware, seconds) {
     });
   }
 
-  it('passes on 99% of a lone board\'s frames within 10 ms of their making, stamped with their own spacing', () => onStreamingBus({ firmware: firmware(), count: 1 }, async (bus, [frames], [board]) => {
-    const [delays, offsets] = [[], []];
-    const epoch = Date.now() - monotonic();
-    const startedAt = bus.boards[0].poweredAt;
-    frames.push = ({ index, timestamp }) => {
-      const madeAt = startedAt + (1000 * ((index - board.firstIndex) & 0xffff)) / board.rate;
-      delays.push(monotonic() - madeAt);
-      offsets.push(timestamp - epoch - madeAt);
-    };
-    await bus.pass(1000 * seconds);
-    assert.ok(delays.sort((a, b) => a - b)[Math.floor(0.99 * delays.length)] < 10, `${delays.at(-1)} ms`);
-    assert.ok(Math.min(...offsets) > 0 && Math.max(...offsets) < 10, `${Math.min(...offsets)} to ${Math.max(...offsets)} ms late`);
-    const jitter = Math.max(...offsets.slice(1).map((offset, i) => Math.abs(offset - offsets[i])));
-    assert.ok(jitter < 3.5, `${jitter} ms`);
-  }));
+  it("passes on 99% of a lone board's frames within 10 ms of their making, stamped with their own spacing", () =>
+    onStreamingBus({ firmware: firmware(), count: 1 }, async (bus, [frames], [board]) => {
+      const [delays, offsets] = [[], []];
+      const epoch = Date.now() - monotonic();
+      const startedAt = bus.boards[0].poweredAt;
+      frames.push = ({ index, timestamp }) => {
+        const madeAt = startedAt + (1000 * ((index - board.firstIndex) & 0xffff)) / board.rate;
+        delays.push(monotonic() - madeAt);
+        offsets.push(timestamp - epoch - madeAt);
+      };
+      await bus.pass(1000 * seconds);
+      assert.ok(delays.sort((a, b) => a - b)[Math.floor(0.99 * delays.length)] < 10, `${delays.at(-1)} ms`);
+      assert.ok(
+        Math.min(...offsets) > 0 && Math.max(...offsets) < 10,
+        `${Math.min(...offsets)} to ${Math.max(...offsets)} ms late`,
+      );
+      const jitter = Math.max(...offsets.slice(1).map((offset, i) => Math.abs(offset - offsets[i])));
+      assert.ok(jitter < 3.5, `${jitter} ms`);
+    }));
 }
 
 module.exports = { describeTargets };

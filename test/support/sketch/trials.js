@@ -25,9 +25,12 @@ function boardsFrom(count, rate = 140) {
 
 /** Streams from all the boards. `test` gets the bus, and for each board an array that fills with its frames. */
 function onStreamingBus({ count, rate, ...setup }, test) {
-  const boards = boardsFrom(count, rate).map((board) => ({ ...board, get startedAt() {
-    return monotonic() + board.startedAt;
-  } }));
+  const boards = boardsFrom(count, rate).map((board) => ({
+    ...board,
+    get startedAt() {
+      return monotonic() + board.startedAt;
+    },
+  }));
   return onVirtualBus({ ...setup, boards }, async (bus) => {
     const streams = boards.map(({ address }) => bus.listen(address));
     await bus.pass(SETTLE_MS);
@@ -51,7 +54,14 @@ function audit(frames, { address, firstIndex }) {
 function sumUp(audits) {
   const total = (key) => audits.reduce((sum, one) => sum + one[key], 0);
   const shares = audits.map(({ delivered, made }) => (100 * delivered) / made);
-  return { worst: Math.min(...shares), best: Math.max(...shares), fewest: Math.min(...audits.map(({ made }) => made)), lost: total('made') - total('delivered'), wrong: total('wrong'), miscounted: total('miscounted') };
+  return {
+    worst: Math.min(...shares),
+    best: Math.max(...shares),
+    fewest: Math.min(...audits.map(({ made }) => made)),
+    lost: total('made') - total('delivered'),
+    wrong: total('wrong'),
+    miscounted: total('miscounted'),
+  };
 }
 
 /** Audits the frames that come while `during` runs, and the first after it. */
@@ -63,16 +73,23 @@ async function measure({ bus, streams, boards }, during, which = () => true) {
 }
 
 function carry(setup, seconds) {
-  return onStreamingBus(setup, (bus, streams, boards) => measure({ bus, streams, boards }, () => bus.pass(1000 * seconds)));
+  return onStreamingBus(setup, (bus, streams, boards) =>
+    measure({ bus, streams, boards }, () => bus.pass(1000 * seconds)),
+  );
 }
 
 /** The fourth board is away for `seconds`. The others are audited over that time, and apart from it over its return. */
 function pullOne(setup, seconds) {
   return onStreamingBus(setup, async (bus, streams, boards) => {
-    const others = (connected, ms) => measure({ bus, streams, boards }, () => {
-      bus.boards[3].connected = connected;
-      return bus.pass(ms);
-    }, ({ address }) => address !== boards[3].address);
+    const others = (connected, ms) =>
+      measure(
+        { bus, streams, boards },
+        () => {
+          bus.boards[3].connected = connected;
+          return bus.pass(ms);
+        },
+        ({ address }) => address !== boards[3].address,
+      );
     const away = await others(false, 1000 * seconds);
     const back = await others(true, 1000);
     return { away, back, failures: bus.failures, pulled: audit(streams[3], boards[3]) };
@@ -108,18 +125,28 @@ function withNoise({ count, chance = 1e-4, ...setup }, seconds) {
     const [toBridge, toHost] = [noise(chance, 20_261_221), noise(chance, 987_654_321)];
     Object.assign(bus.bridge, { garbleRequest: toBridge, garbleReply: toHost });
     const writes = { asked: 0, done: 0, wrong: 0 };
-    const frames = await measure({ bus, streams, boards }, async () => {
-      for (const end = bus.clock.now + 1000 * seconds; bus.clock.now < end;) {
-        page.writeUInt16BE(++writes.asked, 1);
-        const settings = await bus.write(address, { serialNumber: writes.asked }, true).catch(() => undefined);
-        const arrived = board.writes.splice(0);
-        if (settings) writes.done++;
-        const sound = arrived.every(({ location, data }) => location === 0 && data.subarray(0, 15).equals(page));
-        if (!sound || arrived.length > 1 || (settings && arrived.length === 0)) writes.wrong++;
-      }
-    }, (one) => one.address !== address);
+    const frames = await measure(
+      { bus, streams, boards },
+      async () => {
+        for (const end = bus.clock.now + 1000 * seconds; bus.clock.now < end;) {
+          page.writeUInt16BE(++writes.asked, 1);
+          const settings = await bus.write(address, { serialNumber: writes.asked }, true).catch(() => undefined);
+          const arrived = board.writes.splice(0);
+          if (settings) writes.done++;
+          const sound = arrived.every(({ location, data }) => location === 0 && data.subarray(0, 15).equals(page));
+          if (!sound || arrived.length > 1 || (settings && arrived.length === 0)) writes.wrong++;
+        }
+      },
+      (one) => one.address !== address,
+    );
     writes.wrong += bus.boards.flatMap((other) => other.writes).length;
-    return { ...frames, writes, flips: [toBridge.flips, toHost.flips], errors: bus.health.errors, failures: bus.failures };
+    return {
+      ...frames,
+      writes,
+      flips: [toBridge.flips, toHost.flips],
+      errors: bus.health.errors,
+      failures: bus.failures,
+    };
   });
 }
 
