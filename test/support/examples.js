@@ -5,6 +5,7 @@ const { root } = require('./node-red');
 
 const TODAY = path.join(root, 'examples');
 const RELEASE = path.join(root, 'test/fixtures/0.1.0');
+const SECOND_RELEASE = path.join(root, 'test/fixtures/0.1.0-607f59d');
 const EXAMPLES = fs.readdirSync(TODAY);
 
 function load(folder, title, changes) {
@@ -33,6 +34,17 @@ function releasedExample(title, changes = {}) {
   return nodes;
 }
 
+/** The same, as release 607f59d had it. A test must name its own broker here too. */
+function secondReleaseExample(title, changes = {}) {
+  const nodes = load(path.join(SECOND_RELEASE, 'examples'), title, changes);
+  for (const { id, type } of nodes)
+    assert.ok(
+      type !== 'singletact-mqtt' || changes[id]?.url,
+      `Give ${id} the URL of a broker that the test has started.`,
+    );
+  return nodes;
+}
+
 /** Adds a probe to what a node's first output feeds. Its inbox is `<id>-tap`. */
 function tap(flows, ...ids) {
   const tapped = flows.map((node) =>
@@ -51,4 +63,4 @@ function tap(flows, ...ids) {
   ];
 }
 
-module.exports = { EXAMPLES, RELEASE, example, releasedExample, tap };
+module.exports = { EXAMPLES, RELEASE, SECOND_RELEASE, example, releasedExample, secondReleaseExample, tap };
