@@ -1,6 +1,6 @@
 import type { Node, NodeAPI } from 'node-red';
 import type { SingleTactError } from '../../src/errors';
-import { MemberIntakes } from '../../src/judging/member-intakes';
+import { MemberIntakes } from '../../src/judging/readings/member-intakes';
 import { Combiner, type SumFrame } from '../../src/measurement/combine/combiner';
 import { type CombineOptions, parseCombineOptions } from '../../src/measurement/combine/options';
 import { spanOf } from '../../src/measurement/span';

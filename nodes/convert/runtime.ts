@@ -1,6 +1,6 @@
 import type { Node, NodeAPI } from 'node-red';
 import { SingleTactError, withCode } from '../../src/errors';
-import { COMMAND_FIELDS } from '../../src/judging/monitor';
+import { COMMAND_FIELDS } from '../../src/judging/cycle/monitor';
 import { Converter } from '../../src/measurement/converter';
 import { topicOf } from '../../src/measurement/topics';
 import type { ZeroEvent } from '../../src/measurement/zero';

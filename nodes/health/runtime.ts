@@ -1,7 +1,7 @@
 import type { Node, NodeAPI } from 'node-red';
 import { topicOf } from '../../src/measurement/topics';
 import { isBlank } from '../../src/options/fields';
-import { type Lamps, LampWatch } from '../../src/station/lamps';
+import { type Lamps, LampWatch } from '../../src/judging/cycle/lamps';
 import { monotonic } from '../../src/time';
 import { commandsIn } from '../shared/commands';
 import { type Condition, onConditionChange } from '../shared/conditions';

@@ -1,11 +1,11 @@
 import type { Node, NodeAPI } from 'node-red';
 import { withCode } from '../../src/errors';
-import { type Command, CycleMonitor } from '../../src/judging/monitor';
-import type { PressWatch } from '../../src/judging/press-watch';
-import type { Pulse } from '../../src/judging/pulse';
-import type { Recipes } from '../../src/judging/recipes';
+import { type Command, CycleMonitor } from '../../src/judging/cycle/monitor';
+import type { PressWatch } from '../../src/judging/press/press-watch';
+import type { Pulse } from '../../src/judging/readings/pulse';
+import type { Recipes } from '../../src/judging/cycle/recipes';
 import type { CycleResult } from '../../src/judging/result';
-import { RECIPES_REMEDY } from '../../src/judging/stored';
+import { RECIPES_REMEDY } from '../../src/judging/cycle/stored';
 import { input, show } from '../../src/options/fields';
 import type { SavedState } from '../../src/station/saved-state';
 import { type Condition, problemOf } from '../shared/conditions';

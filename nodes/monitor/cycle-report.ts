@@ -1,7 +1,7 @@
 /** What a monitor in cycle mode has to say, in its status and to health nodes. */
-import { checksNothing } from '../../src/judging/cycle-options';
-import type { CycleMonitor } from '../../src/judging/monitor';
-import type { PressWatch } from '../../src/judging/press-watch';
+import { checksNothing } from '../../src/judging/cycle/cycle-options';
+import type { CycleMonitor } from '../../src/judging/cycle/monitor';
+import type { PressWatch } from '../../src/judging/press/press-watch';
 import type { CycleResult } from '../../src/judging/result';
 import type { Slot } from '../../src/measurement/topics';
 import { show } from '../../src/options/fields';

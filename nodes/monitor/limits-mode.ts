@@ -1,4 +1,4 @@
-import { LimitsMonitor } from '../../src/judging/limits-monitor';
+import { LimitsMonitor } from '../../src/judging/limits/limits-monitor';
 import type { LimitsOptions } from '../../src/judging/monitor-options';
 import { type Emit, IDLE, type Mode, silences, STALE, WATCHING } from './mode';
 

@@ -1,4 +1,4 @@
-import type { Pulse } from '../../src/judging/pulse';
+import type { Pulse } from '../../src/judging/readings/pulse';
 import type { Slot } from '../../src/measurement/topics';
 import type { Condition, Problem } from '../shared/conditions';
 import type { Message } from '../shared/node';

@@ -1,6 +1,6 @@
 import type { Node, NodeAPI } from 'node-red';
 import type { SingleTactError } from '../../src/errors';
-import { COMMAND_FIELDS } from '../../src/judging/monitor';
+import { COMMAND_FIELDS } from '../../src/judging/cycle/monitor';
 import { parseMonitorOptions } from '../../src/judging/monitor-options';
 import { spanOf } from '../../src/measurement/span';
 import { topicOf } from '../../src/measurement/topics';

@@ -1,9 +1,9 @@
 import { property } from '../options/fields';
-import { type Band, type CycleOptions, MS_RULE, parseBand } from './cycle-options';
-import { Recipes } from './recipes';
+import { type Band, type CycleOptions, MS_RULE, parseBand } from './cycle/cycle-options';
+import { Recipes } from './cycle/recipes';
 
-export { checksNothing, WINDOW_LIMIT } from './cycle-options';
-export { RECIPE_LIMIT } from './recipes';
+export { checksNothing, WINDOW_LIMIT } from './cycle/cycle-options';
+export { RECIPE_LIMIT } from './cycle/recipes';
 
 const MONITOR_MODES = ['limits', 'cycle'] as const;
 

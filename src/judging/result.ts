@@ -1,4 +1,4 @@
-import type { CurvePoint } from './curve';
+import type { CurvePoint } from './press/curve';
 
 export type Verdict = 'ok' | 'nok' | 'unknown';
 /** Why the data cannot support a verdict. */

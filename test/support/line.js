@@ -1,5 +1,5 @@
 const { batchCollector, reducingCollector } = require('../../dist/src/acquisition/host/intervals');
-const { CycleMonitor } = require('../../dist/src/judging/monitor');
+const { CycleMonitor } = require('../../dist/src/judging/cycle/monitor');
 const { parseMonitorOptions } = require('../../dist/src/judging/monitor-options');
 const { Converter } = require('../../dist/src/measurement/converter');
 const { rangeOf } = require('../../dist/src/protocol/registers');

@@ -1,4 +1,4 @@
-const { CycleMonitor } = require('../../dist/src/judging/monitor');
+const { CycleMonitor } = require('../../dist/src/judging/cycle/monitor');
 const { parseMonitorOptions } = require('../../dist/src/judging/monitor-options');
 const { FAULTS } = require('./presses');
 

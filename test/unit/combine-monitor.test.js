@@ -1,7 +1,7 @@
 const assert = require('node:assert/strict');
 const FakeTimers = require('@sinonjs/fake-timers');
-const { MemberIntakes } = require('../../dist/src/judging/member-intakes');
-const { CycleMonitor } = require('../../dist/src/judging/monitor');
+const { MemberIntakes } = require('../../dist/src/judging/readings/member-intakes');
+const { CycleMonitor } = require('../../dist/src/judging/cycle/monitor');
 const { parseMonitorOptions } = require('../../dist/src/judging/monitor-options');
 const { Combiner } = require('../../dist/src/measurement/combine/combiner');
 const { check, fc } = require('../support/property');

@@ -1,5 +1,5 @@
 const assert = require('node:assert/strict');
-const { MemberIntakes } = require('../../dist/src/judging/member-intakes');
+const { MemberIntakes } = require('../../dist/src/judging/readings/member-intakes');
 const { Combiner } = require('../../dist/src/measurement/combine/combiner');
 const { parseCombineOptions } = require('../../dist/src/measurement/combine/options');
 const { randomFrom } = require('../support/presses');

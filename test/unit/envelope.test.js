@@ -1,5 +1,10 @@
 const assert = require('node:assert/strict');
-const { checkEnvelope, learnEnvelope, parseTeach, readEnvelope } = require('../../dist/src/judging/envelope');
+const {
+  checkEnvelope,
+  learnEnvelope,
+  parseTeach,
+  readEnvelope,
+} = require('../../dist/src/judging/checks/envelope/envelope');
 const { curveOf, FAULTS, Presser } = require('../support/presses');
 const { check, fc } = require('../support/property');
 

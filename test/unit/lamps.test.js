@@ -1,5 +1,5 @@
 const assert = require('node:assert/strict');
-const { LampWatch } = require('../../dist/src/station/lamps');
+const { LampWatch } = require('../../dist/src/judging/cycle/lamps');
 
 const sensor = (address, standing) => ({ topic: `singletact/${address}`, address, pressing: false, ...standing });
 

@@ -1,8 +1,8 @@
 const assert = require('node:assert/strict');
 const FakeTimers = require('@sinonjs/fake-timers');
-const { ClockSteps } = require('../../dist/src/judging/clock-steps');
-const { CycleJudge } = require('../../dist/src/judging/cycle');
-const { LimitsJudge } = require('../../dist/src/judging/limits');
+const { ClockSteps } = require('../../dist/src/judging/readings/clock-steps');
+const { CycleJudge } = require('../../dist/src/judging/press/cycle');
+const { LimitsJudge } = require('../../dist/src/judging/limits/limits');
 const { parseMonitorOptions } = require('../../dist/src/judging/monitor-options');
 const { check, fc } = require('../support/property');
 

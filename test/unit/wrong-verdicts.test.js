@@ -1,5 +1,5 @@
 const assert = require('node:assert/strict');
-const { LimitsMonitor } = require('../../dist/src/judging/limits-monitor');
+const { LimitsMonitor } = require('../../dist/src/judging/limits/limits-monitor');
 const { parseMonitorOptions } = require('../../dist/src/judging/monitor-options');
 const { Converter } = require('../../dist/src/measurement/converter');
 const { Board, halfSine, Line, SAFE } = require('../support/line');

@@ -1,4 +1,4 @@
-import { medianOf, spreadOf } from '../measurement/averages';
+import { medianOf, spreadOf } from '../../measurement/averages';
 
 /** After a release the sensor may undershoot, and lags behind. */
 const SETTLE_MS = 250;

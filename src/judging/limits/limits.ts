@@ -1,5 +1,5 @@
-import type { LimitsOptions } from './monitor-options';
-import type { Reading } from './readings';
+import type { LimitsOptions } from '../monitor-options';
+import type { Reading } from '../readings/readings';
 
 export type LimitState = 'low' | 'ok' | 'high' | 'stale';
 

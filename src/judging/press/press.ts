@@ -1,9 +1,9 @@
 import { Curve, type CurvePoint, TRACE_LIMIT } from './curve';
-import { type CycleOptions, limitsOf } from './cycle-options';
-import { checkEnvelope, type Envelope } from './envelope';
-import type { Reading } from './readings';
-import type { Recipe } from './recipes';
-import type { CycleResult, Doubt, Failure, Window } from './result';
+import { type CycleOptions, limitsOf } from '../cycle/cycle-options';
+import { checkEnvelope, type Envelope } from '../checks/envelope/envelope';
+import type { Reading } from '../readings/readings';
+import type { Recipe } from '../cycle/recipes';
+import type { CycleResult, Doubt, Failure, Window } from '../result';
 
 /** Values that stand for intervals may show this much less than the frames' peak. */
 const HIDDEN_SHARE = 0.03;

@@ -1,4 +1,4 @@
-import type { CycleOptions } from './cycle-options';
+import type { CycleOptions } from '../cycle/cycle-options';
 import { isOffZero } from './press';
 
 const OFF_ZERO_MS = 1000;

@@ -1,4 +1,4 @@
-import { monotonic } from '../time';
+import { monotonic } from '../../time';
 
 /** Readings that arrive within this of their own time are live, and their times can be held against the host's clock. */
 const LIVE_MS = 250;

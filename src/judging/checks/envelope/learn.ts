@@ -1,7 +1,7 @@
-import type { CurvePoint } from './curve';
+import type { CurvePoint } from '../../press/curve';
 import type { Envelope, Span } from './envelope';
-import { durationOf, median, place, type Placement } from './envelope-fit';
-import { Trace } from './envelope-trace';
+import { durationOf, median, place, type Placement } from './fit';
+import { Trace } from './trace';
 
 export const ENVELOPE_VERSION = 1;
 export const BAND_POINTS = 100;

@@ -1,4 +1,4 @@
-import { monotonic } from '../time';
+import { monotonic } from '../../time';
 
 /** A smaller change of the clock is jitter. */
 const STEP_MS = 50;

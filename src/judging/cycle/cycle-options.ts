@@ -1,5 +1,5 @@
-import { type FieldReader, fromJson, isBlank, toNumber } from '../options/fields';
-import type { Limits, Window } from './result';
+import { type FieldReader, fromJson, isBlank, toNumber } from '../../options/fields';
+import type { Limits, Window } from '../result';
 
 export const WINDOW_LIMIT = 16;
 export const MS_RULE = { min: 0, max: 86_400_000 };

@@ -1,6 +1,6 @@
-import { type Span, spanOf } from '../measurement/span';
-import { type Trust, trustOf } from '../measurement/trust';
-import { input, isRecord } from '../options/fields';
+import { type Span, spanOf } from '../../measurement/span';
+import { type Trust, trustOf } from '../../measurement/trust';
+import { input, isRecord } from '../../options/fields';
 
 type Fields = Record<string, unknown>;
 

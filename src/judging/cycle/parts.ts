@@ -1,4 +1,4 @@
-import { monotonic } from '../time';
+import { monotonic } from '../../time';
 
 export interface Part {
   name: string;

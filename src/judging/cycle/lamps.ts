@@ -1,7 +1,7 @@
 /** Which verdict is current. A result says that a part was good, and a lamp that the part at the station is. */
-import type { CycleResult, Judging, Verdict } from '../judging/result';
-import { fromJson, input, isRecord } from '../options/fields';
-import { VERDICTS } from './entry';
+import type { CycleResult, Judging, Verdict } from '../result';
+import { fromJson, input, isRecord } from '../../options/fields';
+import { VERDICTS } from '../../station/entry';
 
 /** Of several, the first in this order stands for all. */
 const ORDER = ['not ready', 'nok', 'unknown', 'pressing', 'waiting', 'ok'] as const;

@@ -1,5 +1,5 @@
-import { spreadOf } from '../measurement/averages';
-import type { CycleOptions } from './cycle-options';
+import { spreadOf } from '../../measurement/averages';
+import type { CycleOptions } from '../cycle/cycle-options';
 import type { Reading } from './readings';
 
 /** An undershoot has died away by then. */

@@ -1,7 +1,7 @@
 /** What a monitor saves. Later versions of the package must go on reading this. */
-import { SingleTactError } from '../errors';
-import { isRecord } from '../options/fields';
-import { type Envelope, parseTeach, readEnvelope } from './envelope';
+import { SingleTactError } from '../../errors';
+import { isRecord } from '../../options/fields';
+import { type Envelope, parseTeach, readEnvelope } from '../checks/envelope/envelope';
 import type { Part } from './parts';
 import type { Lesson } from './teaching';
 

@@ -1,5 +1,5 @@
-import { FalseZeros } from '../measurement/trust';
-import { INDEX_WRAP, indexDistance, ZERO_RAW } from '../protocol/registers';
+import { FalseZeros } from '../../measurement/trust';
+import { INDEX_WRAP, indexDistance, ZERO_RAW } from '../../protocol/registers';
 import { ClockSteps } from './clock-steps';
 import type { Reading, spannedBy } from './readings';
 

@@ -1,5 +1,5 @@
-import { messageOf } from '../errors';
-import { type FieldReader, fromJson, input, isBlank, isRecord, property, show, unbuffered } from '../options/fields';
+import { messageOf } from '../../errors';
+import { type FieldReader, fromJson, input, isBlank, isRecord, property, show, unbuffered } from '../../options/fields';
 import { CYCLE_PROPERTIES, type CycleOptions, listOf, parseCycleOptions } from './cycle-options';
 
 export const RECIPE_LIMIT = 200;

@@ -1,6 +1,6 @@
-import type { CurvePoint } from './curve';
+import type { CurvePoint } from '../../press/curve';
 import type { Span } from './envelope';
-import type { Placement } from './envelope-fit';
+import type { Placement } from './fit';
 
 /** A reading that is this far from the line between its neighbours is at a corner, such as that of a jump. */
 const CORNER = 0.05;

@@ -1,9 +1,9 @@
-import { type Slot, Topics } from '../measurement/topics';
-import { Intake } from './intake';
+import { type Slot, Topics } from '../../measurement/topics';
+import { Intake } from '../readings/intake';
 import { type LimitChange, LimitsJudge } from './limits';
-import type { LimitsOptions } from './monitor-options';
-import { present, Pulse } from './pulse';
-import { type ReadingsMessage, readingsOf, spannedBy } from './readings';
+import type { LimitsOptions } from '../monitor-options';
+import { present, Pulse } from '../readings/pulse';
+import { type ReadingsMessage, readingsOf, spannedBy } from '../readings/readings';
 
 export interface LimitsWatch {
   pulse: Pulse;

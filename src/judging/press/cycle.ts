@@ -1,9 +1,9 @@
-import type { CycleOptions } from './cycle-options';
-import { Dips } from './dips';
+import type { CycleOptions } from '../cycle/cycle-options';
+import { Dips } from '../readings/dips';
 import { isOffZero, Press, type Terms } from './press';
-import type { Reading } from './readings';
+import type { Reading } from '../readings/readings';
 import { Rest } from './rest';
-import type { CycleResult, Doubt } from './result';
+import type { CycleResult, Doubt } from '../result';
 import { type ZeroAlarm, ZeroWatch } from './zero-watch';
 
 /** A time that falls by more than this means that the host's clock was set. */

@@ -1,13 +1,13 @@
-import { withCode } from '../errors';
-import { type Slot, Topics } from '../measurement/topics';
-import { input, unbuffered } from '../options/fields';
-import { parseTeach } from './envelope';
+import { withCode } from '../../errors';
+import { type Slot, Topics } from '../../measurement/topics';
+import { input, unbuffered } from '../../options/fields';
+import { parseTeach } from '../checks/envelope/envelope';
 import { type Part, WaitingPart } from './parts';
-import { noPress, PressWatch } from './press-watch';
-import { present } from './pulse';
-import { type ReadingsMessage, readingsOf, spannedBy } from './readings';
+import { noPress, PressWatch } from '../press/press-watch';
+import { present } from '../readings/pulse';
+import { type ReadingsMessage, readingsOf, spannedBy } from '../readings/readings';
 import { nameOf, type Recipe, type Recipes } from './recipes';
-import type { CycleResult, Judging } from './result';
+import type { CycleResult, Judging } from '../result';
 import { readStoredParts, readStoredRecipes, type StoredParts, type StoredRecipes } from './stored';
 
 export const COMMAND_FIELDS = ['recipe', 'part', 'teach'] as const;

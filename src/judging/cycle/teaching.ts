@@ -1,7 +1,7 @@
-import { SingleTactError } from '../errors';
-import type { CurvePoint } from './curve';
-import { type Envelope, learnEnvelope } from './envelope';
-import type { Terms } from './press';
+import { SingleTactError } from '../../errors';
+import type { CurvePoint } from '../press/curve';
+import { type Envelope, learnEnvelope } from '../checks/envelope/envelope';
+import type { Terms } from '../press/press';
 import { RECIPE_LIMIT } from './recipes';
 
 /** One for each recipe, and one for the node's own limits. */

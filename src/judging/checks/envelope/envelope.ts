@@ -1,9 +1,9 @@
 /** A band around the shape of good presses. docs/envelopes.md has the method. */
-import { fromJson, input, isRecord, unbuffered } from '../options/fields';
-import type { CurvePoint } from './curve';
-import { clamp, durationOf, levelAt, place, type Placement } from './envelope-fit';
-import { BAND_POINTS, enclose, ENVELOPE_VERSION, mostUsualFirst } from './envelope-learn';
-import type { BandPoint } from './result';
+import { fromJson, input, isRecord, unbuffered } from '../../../options/fields';
+import type { CurvePoint } from '../../press/curve';
+import { clamp, durationOf, levelAt, place, type Placement } from './fit';
+import { BAND_POINTS, enclose, ENVELOPE_VERSION, mostUsualFirst } from './learn';
+import type { BandPoint } from '../../result';
 
 const DEFAULTS = { presses: 10, margin: 5 };
 const PRESSES_RULE = { min: 3, max: 50, integer: true };

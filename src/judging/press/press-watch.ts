@@ -1,14 +1,14 @@
-import { monotonic } from '../time';
+import { monotonic } from '../../time';
 import { CycleJudge } from './cycle';
-import { limitsOf } from './cycle-options';
-import { Intake } from './intake';
-import { type Part, WaitingPart } from './parts';
+import { limitsOf } from '../cycle/cycle-options';
+import { Intake } from '../readings/intake';
+import { type Part, WaitingPart } from '../cycle/parts';
 import type { Terms } from './press';
-import { Pulse } from './pulse';
-import type { Reading, spannedBy } from './readings';
-import type { Recipe } from './recipes';
-import type { CycleResult, Judging } from './result';
-import { Teaching } from './teaching';
+import { Pulse } from '../readings/pulse';
+import type { Reading, spannedBy } from '../readings/readings';
+import type { Recipe } from '../cycle/recipes';
+import type { CycleResult, Judging } from '../result';
+import { Teaching } from '../cycle/teaching';
 import type { ZeroAlarm } from './zero-watch';
 
 const QUEUE_LIMIT = 1000;

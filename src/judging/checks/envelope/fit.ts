@@ -1,5 +1,5 @@
 /** Lays a taught shape over a press, so that neither its size and speed nor the moments of its frames count as shape. */
-import type { CurvePoint } from './curve';
+import type { CurvePoint } from '../../press/curve';
 
 /** Enough readings to place a shape. Every reading is still checked afterwards. */
 const FIT_POINTS = 200;
