@@ -1,6 +1,7 @@
 import './editor/convert.css';
 import { parsePoints } from '../../src/measurement/calibration';
-import { DECIMALS_RULE, DIAMETER_RULE, FSR_RULE } from '../../src/measurement/force';
+import { DIAMETER_RULE, FSR_RULE } from '../../src/measurement/force';
+import { parseDecimals } from '../../src/measurement/rounding';
 import { WINDOW_RULE } from '../../src/measurement/smoothing';
 import { AUTO_ZERO_RULE, MAX_TARE_RULE } from '../../src/measurement/zero-options';
 import { isBlank, property } from '../../src/options/fields';
@@ -50,12 +51,12 @@ RED.nodes.registerType<Properties>('singletact-convert', {
           ['kPa', 'psi'].includes(String(other('unit'))) && property.number('diameter', value, DIAMETER_RULE),
       ),
     },
-    decimals: { value: '', validate: optionalNumber('decimals', DECIMALS_RULE) },
+    decimals: { value: 'auto', validate: validWhen(parseDecimals) },
     smoothing: { value: 'none' },
     window: { value: '5', validate: optionalNumber('window', WINDOW_RULE, (other) => other('smoothing') !== 'none') },
     // Only a node from the palette gets these values. One that was saved without them stays so.
     maxTare: { value: '100', validate: optionalNumber('maxTare', MAX_TARE_RULE) },
-    autoZero: { value: '15', validate: optionalNumber('autoZero', AUTO_ZERO_RULE) },
+    autoZero: { value: '', validate: optionalNumber('autoZero', AUTO_ZERO_RULE) },
     points: { value: [], validate: validWhen(parsePoints) },
   },
   label() {

@@ -1,6 +1,7 @@
 import { input, isRecord, property } from '../options/fields';
 import { rangeOf, ZERO_RAW } from '../protocol/registers';
 import { Scale, toCounts } from './force';
+import { round, type Unrounded } from './rounding';
 import { Smoother, SMOOTHINGS, WINDOW_RULE } from './smoothing';
 import { type Span, spanOf } from './span';
 import { readStoredTares, type StoredCounts, type StoredTares } from './stored-tares';
@@ -14,11 +15,13 @@ const NEWCOMER_MS = 5000;
 
 type Fields = Record<string, unknown>;
 
-export interface Converted {
+export interface Converted extends Partial<Unrounded> {
   payload: number | Fields[];
   /** The message's frame, when there was something to add to it. */
   frame?: Fields;
   span?: Span;
+  /** Short peaks are lower than they were. */
+  smoothed?: true;
 }
 
 interface Channel {
@@ -42,6 +45,7 @@ export class Converter {
   readonly scale: Scale;
   private readonly zeroOptions: ZeroOptions;
   private readonly topics: Topics<Channel>;
+  private readonly smooths: boolean;
   private newcomers?: { until: number; request: TareRequest };
 
   constructor(options: Fields, tell: (event: ZeroEvent, topic: string) => void = () => undefined) {
@@ -50,6 +54,7 @@ export class Converter {
     const smoothing = property.choice('smoothing', options.smoothing, SMOOTHINGS, 'none');
     const size =
       (smoothing === 'none' ? undefined : property.optionalNumber('window', options.window, WINDOW_RULE)) ?? 5;
+    this.smooths = smoothing !== 'none' && size > 1;
     this.topics = new Topics((topic) => {
       const zero = new Zero(this.zeroOptions, this.scale.unloaded, (event) => tell(event, topic));
       if (this.newcomers && Date.now() < this.newcomers.until) zero.beginTare(this.newcomers.request);
@@ -103,7 +108,19 @@ export class Converter {
   }
 
   /** A message is checked whole, so that a bad one leaves no trace in the zero or the smoothing. */
-  convert(topic: string, message: { payload?: unknown; frame?: unknown; span?: unknown; fsr?: unknown }): Converted {
+  convert(topic: string, message: Fields): Converted {
+    const converted = this.convertPayload(topic, message);
+    if (this.smooths) converted.smoothed = true;
+    return converted;
+  }
+
+  /** Whether a reading's force depends on earlier readings under its topic. */
+  remembers(topic: string): boolean {
+    const isTared = this.topics.matching(topic).some(({ state: { zero } }) => zero.tare !== undefined || zero.isTaring);
+    return isTared || this.smooths || this.zeroOptions.autoZero > 0;
+  }
+
+  private convertPayload(topic: string, message: Fields): Converted {
     const { payload } = message;
     if (Array.isArray(payload)) {
       if (payload.length === 0 || !Array.from(payload).every(isRecord))
@@ -125,9 +142,10 @@ export class Converter {
     if (span && !channel.altered) return this.convertSpan(channel, span, frame, counts, fsr);
 
     const marks = this.observe(channel, frame, counts);
-    const value = this.force(channel, this.smooth(channel.smoother, frame, marks, counts), fsr);
+    const { value, ...exact } = this.force(channel, this.smooth(channel.smoother, frame, marks, counts), fsr);
     return {
       payload: value,
+      ...exact,
       ...(Object.keys(marks).length > 0 && { frame: { ...frame, ...marks } }),
       ...(span && { span: this.rescale(channel, span, fsr) }),
     };
@@ -149,8 +167,8 @@ export class Converter {
     fsr: number,
   ): Fields {
     const marks = this.observe(channel, frame, counts);
-    const value = this.force(channel, this.smooth(channel[smoother], frame, marks, counts), fsr);
-    return Object.assign({}, frame, marks, { value, unit: this.scale.unit });
+    const force = this.force(channel, this.smooth(channel[smoother], frame, marks, counts), fsr);
+    return Object.assign({}, frame, marks, force, { unit: this.scale.unit });
   }
 
   private convertSpan(channel: Channel, span: Span, frame: Fields, counts: number, fsr: number): Converted {
@@ -159,16 +177,16 @@ export class Converter {
     const marks: Marks = {};
     if (frames.some(({ zeroed }) => zeroed)) marks.zeroed = true;
     if (frame.range === 'over' && this.scale.reaches(Math.max(...all))) marks.calibrated = true;
-    const payload = this.force(channel, this.smooth(channel.smoother, frame, marks, counts), fsr);
-    return { payload, frame: { ...frame, ...marks }, span: { payload, frames } };
+    const { value: payload, ...exact } = this.force(channel, this.smooth(channel.smoother, frame, marks, counts), fsr);
+    return { payload, ...exact, frame: { ...frame, ...marks }, span: { payload, frames } };
   }
 
   /** The frames behind a payload that was changed still show how much of a peak it hides. */
   private rescale(channel: Channel, { payload, frames }: Span, fsr: number): Span {
     const all = this.countsOf('msg.span.frames', frames);
     return {
-      payload: this.force(channel, payload, fsr),
-      frames: frames.map((frame, i) => ({ ...frame, value: this.force(channel, all[i], fsr), unit: this.scale.unit })),
+      payload: this.force(channel, payload, fsr).value,
+      frames: frames.map((frame, i) => ({ ...frame, ...this.force(channel, all[i], fsr), unit: this.scale.unit })),
     };
   }
 
@@ -200,7 +218,9 @@ export class Converter {
     return smoother.add(counts);
   }
 
-  private force({ zero }: Channel, counts: number, fsr: number): number {
-    return this.scale.force(counts - zero.auto.drift, fsr, zero.tare);
+  private force({ zero }: Channel, counts: number, fsr: number): { value: number } & Partial<Unrounded> {
+    const unrounded = this.scale.force(counts - zero.auto.drift, fsr, zero.tare) + 0;
+    const decimals = this.scale.decimalsAt(fsr);
+    return decimals === undefined ? { value: unrounded } : { value: round(unrounded, decimals), unrounded, decimals };
   }
 }

@@ -1,6 +1,7 @@
 import { input, isRecord, property } from '../options/fields';
 import { FULL_SCALE_COUNTS, MAX_RAW, ZERO_RAW } from '../protocol/registers';
 import { type CalibrationPoint, countsAtZero, interpolate, parsePoints } from './calibration';
+import { type Decimals, decimalsFor, parseDecimals, round } from './rounding';
 
 export type { CalibrationPoint };
 
@@ -8,7 +9,6 @@ const INPUTS = ['counts', 'raw', 'volts'] as const;
 const UNITS = ['N', 'gf', 'kgf', 'lbf', 'ozf', '%', 'kPa', 'psi'] as const;
 export const FSR_RULE = { above: 0, max: 1e9 };
 export const DIAMETER_RULE = { min: 0.001 };
-export const DECIMALS_RULE = { min: 0, max: 15, integer: true };
 
 export type Input = (typeof INPUTS)[number];
 export type Unit = (typeof UNITS)[number];
@@ -20,6 +20,7 @@ export interface ForceOptions {
   unit?: Unit;
   /** Of the sensing area, in mm. Needed for `kPa` and `psi`. */
   diameter?: number | string;
+  /** A number, or `auto` for the fewest that tell one count from the next. */
   decimals?: number | string;
   points?: CalibrationPoint[];
 }
@@ -48,7 +49,7 @@ export class Scale {
   readonly unit: Unit;
   private readonly fsr?: number;
   private readonly points?: CalibrationPoint[];
-  private readonly decimals?: number;
+  private readonly decimals?: Decimals;
   /** In square metres. */
   private readonly area: number = NaN;
 
@@ -57,7 +58,7 @@ export class Scale {
     this.unit = property.choice('unit', options.unit, UNITS, 'N');
     this.fsr = property.optionalNumber('fsr', options.fsr, FSR_RULE);
     this.points = parsePoints(options.points);
-    this.decimals = property.optionalNumber('decimals', options.decimals, DECIMALS_RULE);
+    this.decimals = parseDecimals(options.decimals);
     if (this.unit in PASCALS_PER)
       this.area = Math.PI * (property.number('diameter', options.diameter, DIAMETER_RULE) / 2000) ** 2;
   }
@@ -75,9 +76,13 @@ export class Scale {
   /** With a tare, the force at `zero` counts is taken off, which also holds on a curved calibration. */
   force(counts: number, fsr: number, zero?: number): number {
     const newtons = this.newtons(counts, fsr) - (zero === undefined ? 0 : this.newtons(zero, fsr));
-    const value = this.inUnit(newtons, fsr);
-    // Adding 0 turns -0 into 0.
-    return (this.decimals === undefined ? value : Number(value.toFixed(this.decimals))) + 0;
+    return this.inUnit(newtons, fsr);
+  }
+
+  /** To how many decimals forces are rounded, if at all. */
+  decimalsAt(fsr: number): number | undefined {
+    if (this.decimals !== 'auto') return this.decimals;
+    return decimalsFor(Math.abs(this.force(FULL_SCALE_COUNTS, fsr, 0)) / FULL_SCALE_COUNTS);
   }
 
   /** The counts that stand for no force: those nearest 0, where a table has several. */
@@ -110,5 +115,6 @@ export class Scale {
 export function toForce(value: number, options: ForceOptions): number {
   if (!isRecord(options)) throw property.refuse('The options', options, 'an object with at least fsr');
   const scale = new Scale(options);
-  return scale.force(toCounts('The value', value, scale.input), scale.resolveFsr());
+  const fsr = scale.resolveFsr();
+  return round(scale.force(toCounts('The value', value, scale.input), fsr), scale.decimalsAt(fsr));
 }

@@ -1,3 +1,4 @@
+import { exactOf } from '../../measurement/rounding';
 import { type Span, spanOf } from '../../measurement/span';
 import { type Trust, trustOf } from '../../measurement/trust';
 import { input, isRecord } from '../../options/fields';
@@ -29,6 +30,8 @@ export interface ReadingsMessage {
   frame?: unknown;
   span?: unknown;
   unit?: unknown;
+  unrounded?: unknown;
+  decimals?: unknown;
 }
 
 function numberIn(value: unknown): number | undefined {
@@ -56,7 +59,7 @@ function toReading(field: string, value: unknown, frame: Fields, unit: unknown, 
 function readingsOfFrames(field: string, frames: unknown[], unit: unknown, now: number): Reading[] {
   return Array.from(frames, (item: unknown, i) => {
     if (!isRecord(item)) throw input.refuse(`${field}[${i}]`, item, 'a frame');
-    const value = item.value === undefined ? item.counts : item.value;
+    const value = item.value === undefined ? item.counts : exactOf(item.value, item);
     return toReading(
       Number.isFinite(value) ? field : `The value of ${field}[${i}]`,
       value,
@@ -68,8 +71,10 @@ function readingsOfFrames(field: string, frames: unknown[], unit: unknown, now: 
 }
 
 /** A message's readings, whether it holds a number or an array of frames. */
-export function readingsOf({ payload, frame, unit }: ReadingsMessage, now: number): Reading[] {
-  if (!Array.isArray(payload)) return [toReading('msg.payload', payload, isRecord(frame) ? frame : {}, unit, now)];
+export function readingsOf(message: ReadingsMessage, now: number): Reading[] {
+  const { payload, frame, unit } = message;
+  if (!Array.isArray(payload))
+    return [toReading('msg.payload', exactOf(payload, message), isRecord(frame) ? frame : {}, unit, now)];
   if (payload.length === 0) throw input.refuse('msg.payload', payload, 'a number, or an array of one or more frames');
   return readingsOfFrames('msg.payload', payload, unit, now);
 }
@@ -81,6 +86,9 @@ export function spannedBy(
 ): (Pick<Span, 'payload'> & { readings: Reading[] }) | undefined {
   const span = Array.isArray(message.payload) ? undefined : spanOf(message);
   return (
-    span && { payload: span.payload, readings: readingsOfFrames('msg.span.frames', span.frames, message.unit, now) }
+    span && {
+      payload: exactOf(span.payload, message),
+      readings: readingsOfFrames('msg.span.frames', span.frames, message.unit, now),
+    }
   );
 }
