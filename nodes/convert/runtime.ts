@@ -10,6 +10,7 @@ import { commandsIn, hasNoPayload, leaveToOther, noteTaken } from '../shared/com
 import { conditionChanged, type Problem, problemOf, reportCondition } from '../shared/conditions';
 import { brief, forCatch, type Message, onInput, type Properties, raise, setUp } from '../shared/node';
 import { sweepAfterDeploys } from '../shared/saved';
+import { Sources } from '../shared/sources';
 import { refuseMiscased } from '../shared/spelling';
 import { errorStatus, type Status, StatusLine } from '../shared/status';
 import { TareStore } from './tare-store';
@@ -33,6 +34,7 @@ class ConvertNode {
   private readonly converter: Converter;
   private readonly status: StatusLine;
   private readonly store: TareStore;
+  private readonly sources = new Sources();
   private waiting?: (() => void)[] = [];
   /** The stored tares could not be read. Converting without them would give wrong forces. */
   private unreadable?: SingleTactError;
@@ -116,6 +118,9 @@ class ConvertNode {
 
     const { taresLost } = this;
     try {
+      // Without a tare or smoothing, each force is right even so.
+      const mixUp = this.sources.mixUpIn(msg);
+      if (mixUp && this.converter.remembers(topic)) throw mixUp;
       const converted = this.converter.convert(topic, msg as Record<string, unknown>);
       const { payload } = converted;
       const { scale } = this.converter;

@@ -7,9 +7,11 @@ import { ADVICE } from '../../src/measurement/range-watch';
 import { input } from '../../src/options/fields';
 import { monotonic } from '../../src/time';
 import { type Connection, connectionOf } from '../bus/bus-node';
+import { easeCharts } from '../charts/hooks';
 import { conditionChanged, reportCondition } from '../shared/conditions';
 import { forCatch, type Message, onInput, type Properties, raise, setUp } from '../shared/node';
 import { overloadWarner } from '../shared/overload';
+import { sourceMark } from '../shared/sources';
 import { refuseMiscased } from '../shared/spelling';
 import { StatusLine } from '../shared/status';
 import { conditionOf } from './condition';
@@ -47,6 +49,7 @@ class InNode {
     private readonly node: Node,
     private readonly connection: Connection,
     private readonly options: InOptions,
+    private readonly mark: object,
   ) {
     const { host, simulated } = connection;
     this.status = new StatusLine(node, simulated);
@@ -97,7 +100,7 @@ class InNode {
     if (mode === 'batch')
       return new Intervals(
         interval,
-        batchCollector((payload) => node.send({ topic, payload })),
+        batchCollector((payload) => node.send({ topic, payload, ...this.mark })),
       );
     if (mode === 'interval')
       return new Intervals(
@@ -108,7 +111,7 @@ class InNode {
   }
 
   private send(topic: string, payload: number, frame: Frame, frames?: Frame[]): void {
-    const msg = { topic, payload, frame, ...(frames && { span: { payload, frames } }) };
+    const msg = { topic, payload, frame, ...(frames && { span: { payload, frames } }), ...this.mark };
     this.node.send(msg);
   }
 
@@ -215,7 +218,7 @@ class InNode {
           this.lossReported &&= this.connection.host.trouble !== undefined;
           this.observe(source, { ...frame, missed: 0 }, monotonic());
           const reply = this.sources.length > 1 ? this.RED.util.cloneMessage(msg) : msg;
-          send(Object.assign(reply, { topic: source.topic, payload: frame.counts, frame }));
+          send(Object.assign(reply, { topic: source.topic, payload: frame.counts, frame }, this.mark));
         } catch (thrown) {
           const error = withCode(thrown, 'LINK_LOST');
           if (error.code === 'SENSOR_ABSENT' || error.code === 'SHARED_ADDRESS') source.health.fault = error;
@@ -232,9 +235,11 @@ class InNode {
 }
 
 export = function register(RED: NodeAPI): void {
+  easeCharts(RED);
   RED.nodes.registerType('singletact-in', function (this: Node, properties: Properties) {
     RED.nodes.createNode(this, properties);
-    setUp(this, () => new InNode(RED, this, connectionOf(RED, properties.bus), parseInOptions(properties)), {
+    const mark = sourceMark(this, String(properties.bus));
+    setUp(this, () => new InNode(RED, this, connectionOf(RED, properties.bus), parseInOptions(properties), mark), {
       takesRequests: () => properties.mode === 'request',
     });
   });
