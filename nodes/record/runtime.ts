@@ -7,6 +7,7 @@ import { Log } from '../../src/recording/log/log';
 import { type LogOptions, parseLogOptions } from '../../src/recording/log/options';
 import { conditionChanged, problemOf, reportCondition } from '../shared/conditions';
 import { type Message, onInput, type Properties, raise, setUp } from '../shared/node';
+import { Sources } from '../shared/sources';
 import { refuseMiscased } from '../shared/spelling';
 import { errorStatus, type Status, StatusLine } from '../shared/status';
 
@@ -21,6 +22,7 @@ function folderOf(RED: NodeAPI, { folder = DEFAULT_FOLDER }: LogOptions): string
 class RecordNode {
   private readonly status: StatusLine;
   private readonly log: Log;
+  private readonly sources = new Sources();
   private paused = false;
   /** Runs while frames come. */
   private silence?: NodeJS.Timeout;
@@ -70,6 +72,7 @@ class RecordNode {
   }
 
   private record(msg: Message): void {
+    this.sources.refuseMixUp(msg);
     this.log.add(msg);
     this.silence =
       this.silence?.refresh() ??

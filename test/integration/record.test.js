@@ -2,6 +2,7 @@ const assert = require('node:assert/strict');
 const { execFileSync } = require('node:child_process');
 const fs = require('node:fs');
 const path = require('node:path');
+const { fromPalette } = require('../support/defaults');
 const { flow } = require('../support/node-red');
 const { recordingAt, recordingsIn } = require('../support/recordings');
 const { scratch } = require('../support/scratch');
@@ -41,6 +42,40 @@ describe('the record node', () => {
       flows.map((node) => (node.id === 'record' ? { ...node, name: 'finished' } : node)),
       'nodes',
     );
+  }
+
+  for (const [what, between, share] of [
+    ['every frame of an interval', { type: 'change', rules: [] }, 1],
+    [
+      'the frames that a flow drops as missed',
+      {
+        type: 'function',
+        func: 'context.set("n", (context.get("n") ?? 0) + 1); return context.get("n") % 2 ? msg : null;',
+      },
+      0.5,
+    ],
+  ]) {
+    it(`writes ${what}, behind an in and a convert node from the palette`, async () => {
+      const flows = flow(
+        SIMULATOR,
+        fromPalette('in', { bus: 'bus', to: 'convert' }),
+        fromPalette('convert', { fsr: 10, to: 'between' }),
+        { id: 'between', ...between, to: ['record', 'out'] },
+        fromPalette('record', { folder, to: 'files' }),
+      );
+      await suite.red.deploy(flows);
+      await suite.red.inbox('out').take(20 * share);
+      await finish(flows);
+      await fileThatIs('finished');
+      const frames = suite.red.inbox('out').all.flatMap(({ span }) => span.frames);
+      const [{ values, marks }] = recordingsIn(folder);
+      assert.deepEqual(
+        values.map((value) => Number(value.toFixed(2)) + 0),
+        frames.map(({ value }) => value),
+      );
+      const missed = marks.reduce((sum, mark) => sum + Number(/(\d+) missed/.exec(mark)?.[1] ?? 0), 0);
+      assert.equal(values.length + missed, ((frames.at(-1).index - frames[0].index) & 0xffff) + 1 + frames[0].missed);
+    });
   }
 
   it('writes every frame under the user directory, with no settings', async () => {

@@ -1,10 +1,11 @@
 import { SingleTactError } from '../../errors';
+import { SpanFrames } from '../../measurement/span';
 import { input, show } from '../../options/fields';
 import { monotonic } from '../../time';
 import { Faults } from './faults';
 import { LogFolder, storageError } from './folder';
 import type { LogOptions } from './options';
-import { gapOf, NO_GAP, samplesOf, type Source } from './samples';
+import { gapOf, samplesOf, type Source } from './samples';
 import { SensorLog, type Shelf } from './sensor-log';
 
 const WRITE_MS = 250;
@@ -31,6 +32,7 @@ export interface LogEvents {
 /** Writes the frames of any number of sensors to recordings, without ever making its caller wait for the disk. */
 export class Log {
   private readonly sensors = new Map<string, SensorLog>();
+  private readonly spans = new SpanFrames();
   private readonly shelf: Shelf;
   private readonly faults: Faults;
   private closed = false;
@@ -62,7 +64,7 @@ export class Log {
   /** Takes a message of an in, convert or combine node. */
   add(msg: Record<string, unknown>): void {
     if (this.closed) return;
-    const batches = samplesOf(msg, Date.now());
+    const batches = samplesOf({ ...msg, payload: this.spans.of(msg) ?? msg.payload }, Date.now());
     const newcomers = [...batches.keys()].filter((key) => !this.sensors.has(key));
     if (this.sensors.size + newcomers.length > SENSOR_LIMIT) {
       throw new SingleTactError(
@@ -70,9 +72,10 @@ export class Log {
         `This node records ${SENSOR_LIMIT} sensors at most. Use one topic per sensor, not one per part or message.`,
       );
     }
-    for (const [key, { source, samples }] of batches) {
+    for (const [key, { source, samples, frames }] of batches) {
       const sensor = this.sensors.get(key) ?? new SensorLog(source, this.shelf);
       this.sensors.set(key, sensor);
+      sensor.countMissed(samples, frames);
       const overflows =
         [...this.sensors.values()].reduce((sum, { backlog }) => sum + backlog, samples.length) > BACKLOG_LIMIT;
       if (overflows || monotonic() - this.busySince > STALL_MS) this.reportStall();
@@ -84,7 +87,7 @@ export class Log {
 
   /** The next row of each sensor will say that frames were left out on purpose. */
   markPause(): void {
-    for (const sensor of this.sensors.values()) sensor.skip({ ...NO_GAP, paused: true });
+    for (const sensor of this.sensors.values()) sensor.pause();
   }
 
   /** Resolves when all that was added has been written, or given up. */

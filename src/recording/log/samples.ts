@@ -95,13 +95,17 @@ function fsrOf(msg: Record<string, unknown>): number {
   return Number(Math.min(Math.max(fsr, 0.001), NEWTONS_RULE.max).toPrecision(6));
 }
 
+/** One sensor's samples, and the frame of each. */
+export interface Batch {
+  source: Source;
+  samples: Sample[];
+  frames: Record<string, unknown>[];
+}
+
 /** A message's samples, by sensor. It is checked whole, so that a bad one leaves no trace. */
-export function samplesOf(
-  msg: Record<string, unknown>,
-  now: number,
-): Map<string, { source: Source; samples: Sample[] }> {
+export function samplesOf(msg: Record<string, unknown>, now: number): Map<string, Batch> {
   const topic = topicOf(msg.topic);
-  const sensors = new Map<string, { source: Source; samples: Sample[] }>();
+  const sensors = new Map<string, Batch>();
   for (const item of itemsOf(msg)) {
     const { frame } = item;
     const { missed, zeroMoved, range } = trustOf(frame);
@@ -111,8 +115,9 @@ export function samplesOf(
       fsr: item.unit === 'N' ? fsrOf(msg) : undefined,
     };
     const key = `${source.address} ${source.fsr} ${topic}`;
-    const sensor = sensors.get(key) ?? { source, samples: [] };
+    const sensor = sensors.get(key) ?? { source, samples: [], frames: [] };
     sensors.set(key, sensor);
+    sensor.frames.push(frame);
     sensor.samples.push({
       time: input.optionalNumber("A frame's timestamp", frame.timestamp, TIME_RULE) ?? now,
       value: Number(valueOf(item).toPrecision(12)),

@@ -1,3 +1,4 @@
+import { Continuity } from '../../measurement/continuity';
 import type { Range } from '../../protocol/registers';
 import { monotonic } from '../../time';
 import { fitsRange } from '../units';
@@ -23,6 +24,7 @@ export interface Shelf {
 
 /** One sensor's samples on their way into its files. */
 export class SensorLog {
+  private readonly continuity = new Continuity();
   private waiting: Sample[] = [];
   /** What was lost ahead of the waiting samples, and behind them. */
   private gapAhead = NO_GAP;
@@ -51,6 +53,20 @@ export class SensorLog {
     return (
       !owesMark && this.backlog === 0 && monotonic() - this.added.at >= ms && Date.now() >= (this.file?.until ?? 0)
     );
+  }
+
+  /** Adds to the samples' gaps the frames that the flow dropped on their way here. */
+  countMissed(samples: Sample[], frames: Record<string, unknown>[]): void {
+    samples.forEach((sample, i) => {
+      const missed = this.continuity.missedBefore(frames[i]);
+      if (missed > sample.gap.missed) sample.gap = { ...sample.gap, missed };
+    });
+  }
+
+  /** The next row will say that frames were left out on purpose. */
+  pause(): void {
+    this.continuity.forget();
+    this.skip({ ...NO_GAP, paused: true });
   }
 
   /** False if their times cannot be this sensor's. They are then marked as lost. */
