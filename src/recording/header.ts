@@ -8,6 +8,9 @@ const UNIT = /\(\s*(NB?)\s*\)$/i;
 const FSR = /full\s+scale\s+range\s*:\s*(\d+(?:[.,]\d+)?)\s*N/i;
 /** The last header cell explains the unit, and heads no column. */
 const LEGEND = /full\s+scale|\bPSI\b|^\d*\s*N\)$|^$/i;
+/** Older versions of the vendor's app name the scale so. Their columns hold counts, even those that say PSI. */
+const OLD_LEGEND = /\(\s*0\s*=\s*0\s*PSI\b.*\b51[12]\s*=\s*full\s+scale\s+range\s*\)/i;
+const OLD_UNIT = /\(\s*PSI\s*\)$|(?<=^value\s*)\(\s*0\s*=.*$/i;
 /** A header cell that says the newtons were tared, calibrated or summed, and so need not be whole counts. */
 export const CONVERTED = '(converted forces)';
 
@@ -40,9 +43,10 @@ export function parseHeader(text: string, line: number): Header | undefined {
     otherColumns: new Set(),
     converted,
   };
+  const units = OLD_LEGEND.test(text) && !cells.some((cell) => UNIT.test(cell)) ? OLD_UNIT : UNIT;
   cells.forEach((cell, column) => {
-    const unit = UNIT.exec(cell);
-    if (unit) header.sensors.push({ column, name: cell.slice(0, unit.index).trim(), inNewtons: unit[1].length === 1 });
+    const unit = units.exec(cell);
+    if (unit) header.sensors.push({ column, name: cell.slice(0, unit.index).trim(), inNewtons: unit[1]?.length === 1 });
     else if (column !== header.timeColumn && !LEGEND.test(cell) && cell.toLowerCase() !== CONVERTED)
       header.otherColumns.add(column);
   });

@@ -81,6 +81,20 @@ describe('readRecording', () => {
     assert.match(recording.warnings.join(), /Lines 2 to 3 .* read as counts/);
   });
 
+  it("reads older versions of the vendor's app as counts", () => {
+    const samples = [
+      { time: 0, counts: -2 },
+      { time: 0.5, counts: 300 },
+    ];
+    for (const [name, ...lines] of [
+      ['Value', 'Time (s),Value (0 = 0 PSI 511 = Full Scale Range)', '0,-2', '0.5,300'],
+      ['Value', 'Time (s),Value (0 = 0 PSI  512 = Full Scale Range)', '0,-2', '0.5,300'],
+      ['COM3', 'Time(s),COM3 (PSI),NB (0 = 0 PSI;  511 = Full Scale Range)', '0,-2,', '0.5,300,'],
+      ['COM3', 'Time(s);COM3 (PSI);NB (0 = 0 PSI;  511 = Full Scale Range)', '0;-2;', '0,5;300;'],
+    ])
+      assert.deepEqual(read(...lines), { warnings: [], channels: [{ name, samples }] });
+  });
+
   it('warns of what it had to choose, by line', () => {
     const header = 'Time(s),S (N),(Selected Full Scale Range: 10N)';
     assert.match(read(header, '0,0.02,', '1,0.04,').warnings[0], /^Line 2: .*rounded/);
@@ -95,6 +109,7 @@ describe('readRecording', () => {
     [/^Line 3: .*decimal mark/, 'Time(s);S (NB);', '0,5;1;', '1.250;1;'],
     [/^Line 1: .*range is not given/, 'Time(s),S (N),', '0,0.5,'],
     [/^Line 2: .*a sensor gives -255 to 768/, 'Time(s),S (NB),', '0,5000,'],
+    [/^Line 1: no column says what it holds/, 'Time(s),S (PSI),', '0,14,'],
     [/no header/, '0,1,', '1,2,'],
     [/^Line 1 is longer/, 'x'.repeat(70_000)],
   ];
