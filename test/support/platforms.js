@@ -47,7 +47,7 @@ function install(what, { flags = [], env } = {}) {
   const folder = scratch();
   fs.writeFileSync(
     path.join(folder, 'package.json'),
-    '{ "name": "node-red-project", "version": "0.0.1", "private": true }',
+    JSON.stringify({ name: 'node-red-project', version: '0.0.1', private: true, allowScripts: { 'i2c-bus': true } }),
   );
   npm(['install', ...PALETTE_FLAGS, ...flags, what], folder, env);
   return folder;
