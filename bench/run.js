@@ -19,7 +19,9 @@ async function main() {
 
   console.log(`${os.cpus().length} × ${os.cpus()[0].model}, Node ${process.versions.node}, ${seconds} s a case\n`);
   console.log('| Case | Measured | Target | Met |\n| --- | --- | --- | --- |');
-  for (const name of positionals.length > 0 ? positionals : Object.keys(cases)) {
+  for (const name of positionals.length > 0
+    ? positionals
+    : Object.keys(cases).filter((name) => !cases[name].onlyByName)) {
     for await (const [title, measured, target = '', met] of cases[name](seconds)) {
       console.log(`| ${title} | ${measured} | ${target} | ${met === undefined ? '' : met ? 'yes' : '**no**'} |`);
       if (met === false) process.exitCode = 1;
