@@ -1,6 +1,7 @@
 import { messageOf } from '../../src/errors';
+import { parseBrokerUrl, parseClientId, parseRoot } from '../../src/station/mqtt/options';
 import { topicLevelOf } from '../../src/station/names';
-import { parseBrokerUrl, parseRoot, parseStationName } from '../../src/station/options';
+import { parseStationName } from '../../src/station/options';
 import { CATEGORY, COLOR, type Fields, labelStyle, prepareForm, validWhen } from '../shared/editor/form';
 
 function topicsIn(form: JQuery): string {
@@ -16,7 +17,7 @@ function topicsIn(form: JQuery): string {
 }
 
 RED.nodes.registerType<
-  Fields<'station' | 'url' | 'tls' | 'root'> & { commands: boolean },
+  Fields<'station' | 'url' | 'tls' | 'root' | 'clientId'> & { frames?: boolean; commands: boolean },
   { user: string; password: string }
 >('singletact-mqtt', {
   category: CATEGORY,
@@ -25,7 +26,7 @@ RED.nodes.registerType<
   paletteLabel: 'singletact mqtt',
   inputs: 1,
   outputs: 1,
-  inputLabels: 'frames, results, health',
+  inputLabels: 'readings, results, health',
   outputLabels: 'commands',
   defaults: {
     name: { value: '' },
@@ -33,6 +34,8 @@ RED.nodes.registerType<
     url: { value: 'mqtt://127.0.0.1:1883', validate: validWhen(parseBrokerUrl) },
     tls: { value: '', type: 'tls-config', required: false },
     root: { value: 'singletact', validate: validWhen(parseRoot) },
+    clientId: { value: '', validate: validWhen(parseClientId) },
+    frames: { value: true },
     commands: { value: false },
   },
   credentials: {
@@ -45,6 +48,8 @@ RED.nodes.registerType<
   labelStyle,
   oneditprepare() {
     const form = prepareForm('singletact-mqtt', this);
+    // A node that was saved without it publishes frames.
+    form.find('#node-input-frames').prop('checked', this.frames !== false);
     const showTopics = (): void => void form.find('.singletact-topics').text(topicsIn(form));
     form.on('input change', showTopics);
     showTopics();

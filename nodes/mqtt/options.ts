@@ -1,9 +1,15 @@
 import type { IClientOptions } from 'mqtt';
 import type { Node, NodeAPI } from 'node-red';
 import { isBlank, property } from '../../src/options/fields';
+import {
+  type BrokerAddress,
+  isEncrypted,
+  parseBrokerUrl,
+  parseClientId,
+  parseRoot,
+} from '../../src/station/mqtt/options';
 import type { PublisherOptions } from '../../src/station/mqtt/publisher';
 import { topicLevelOf } from '../../src/station/names';
-import { type BrokerAddress, parseBrokerUrl, parseRoot } from '../../src/station/options';
 import type { Properties } from '../shared/node';
 
 export type MqttNode = Node<{ user: unknown; password: unknown }>;
@@ -14,11 +20,11 @@ interface TlsNode extends Node {
   addTLSOptions(options: IClientOptions): IClientOptions;
 }
 
-function tlsOptionsOf(RED: NodeAPI, id: unknown, { protocol }: BrokerAddress): IClientOptions {
+function tlsOptionsOf(RED: NodeAPI, id: unknown, address: BrokerAddress): IClientOptions {
   if (isBlank(id)) return {};
-  if (protocol !== 'mqtts')
+  if (!isEncrypted(address))
     throw property.error(
-      'tls is set, but the url is mqtt://, which is not encrypted. Use mqtts://, or choose no TLS configuration.',
+      `tls is set, but the url is ${address.protocol}://, which is not encrypted. Use ${address.protocol}s://, or choose no TLS configuration.`,
     );
   const node = RED.nodes.getNode(String(id));
   if (node?.type !== 'tls-config')
@@ -45,8 +51,9 @@ export function parseMqttOptions(RED: NodeAPI, node: MqttNode, given: Properties
   return {
     id: node.id,
     address,
-    client: { ...tlsOptionsOf(RED, given.tls, address), ...loginOf(node) },
+    client: { ...tlsOptionsOf(RED, given.tls, address), ...loginOf(node), clientId: parseClientId(given.clientId) },
     prefix: `${parseRoot(given.root)}/${topicLevelOf(station)}/`,
     commands: !isBlank(given.commands) && property.boolean('commands', given.commands),
+    frames: isBlank(given.frames) || property.boolean('frames', given.frames),
   };
 }

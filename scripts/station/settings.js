@@ -1,7 +1,7 @@
 /** Where each flag's setting is, in today's station and in that of release 0.1.0. */
 const { toNumber } = require('../../dist/src/options/fields');
 const { topicLevelOf } = require('../../dist/src/station/names');
-const { parseBrokerUrl } = require('../../dist/src/station/options');
+const { parseBrokerUrl } = require('../../dist/src/station/mqtt/options');
 const { LOOPBACK } = require('./ports');
 
 /** The embedded broker takes whatever port is free, and the flow learns it from the environment. */
@@ -28,7 +28,7 @@ function brokerIn(flows) {
 function setBroker(node, broker) {
   if (node.type !== 'mqtt-broker') {
     node.url = broker === 'embedded' ? EMBEDDED.url : broker;
-    if (!node.url.startsWith('mqtts:')) node.tls = '';
+    if (!/^(mqtts|wss):/.test(node.url)) node.tls = '';
   } else if (broker === 'embedded') {
     Object.assign(node, { broker: LOOPBACK, port: EMBEDDED.port, usetls: false });
   } else {

@@ -4,15 +4,10 @@ const fs = require('node:fs');
 const net = require('node:net');
 const { startBroker } = require('../../scripts/station/broker');
 const { freePort } = require('../../scripts/station/ports');
-const { startRelay, subscribe } = require('../support/mqtt');
+const { on, startRelay, subscribe } = require('../support/mqtt');
 const { flow, NodeRed } = require('../support/node-red');
 const { messageOf, newStation, resultOf, sql } = require('../support/results');
 const { inNode, useNodeRed } = require('../support/suite');
-
-const on =
-  (wanted, match = () => true) =>
-  ({ topic, payload }) =>
-    topic === wanted && match(payload);
 
 describe('the mqtt node', () => {
   const suite = useNodeRed();

@@ -2,13 +2,8 @@ const assert = require('node:assert/strict');
 const { freePort } = require('../../scripts/station/ports');
 const { example, tap } = require('./examples');
 const { assertAccounted, missedIn } = require('./frames');
-const { subscribe } = require('./mqtt');
+const { on, subscribe } = require('./mqtt');
 const { NodeRed } = require('./node-red');
-
-const on =
-  (wanted) =>
-  ({ topic }) =>
-    topic === wanted;
 
 /** The MQTT example against whatever broker `startBroker(port)` gives. */
 function testMqttExample(startBroker) {

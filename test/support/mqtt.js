@@ -5,6 +5,11 @@ const { Inbox } = require('./inbox');
 
 const ROOT = 'singletact/station1';
 
+const on =
+  (wanted, match = () => true) =>
+  ({ topic, payload }) =>
+    topic === wanted && match(payload);
+
 /** An MQTT client that has nothing to do with Node-RED. Its inbox gets all that the examples publish. */
 async function subscribe(port, options) {
   const inbox = new Inbox();
@@ -60,4 +65,4 @@ async function startRelay(brokerPort) {
   };
 }
 
-module.exports = { subscribe, startRelay };
+module.exports = { on, subscribe, startRelay };

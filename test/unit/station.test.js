@@ -1,10 +1,7 @@
 const assert = require('node:assert/strict');
 const { csvRow } = require('../../dist/src/station/csv');
 const { readFilter } = require('../../dist/src/station/filter');
-const { CommandReader } = require('../../dist/src/station/mqtt/commands');
-const { FramePacker } = require('../../dist/src/station/mqtt/frames');
 const { chooseName, fileNameOf, topicLevelOf } = require('../../dist/src/station/names');
-const { parseBrokerUrl } = require('../../dist/src/station/options');
 const { Tally } = require('../../dist/src/station/statistics');
 const { QUEUE_LIMIT, WriteQueue } = require('../../dist/src/station/write-queue');
 const { check, fc } = require('../support/property');
@@ -109,106 +106,6 @@ describe("users' text at a station", () => {
       fc.property(fc.integer({ min: 1e11, max: 4e12 }), (time) => {
         for (const from of [time, String(time), new Date(time), new Date(time).toISOString()])
           assert.equal(readFilter({ from }).from, time);
-      }),
-    );
-  });
-
-  it("is a broker's address, and never holds a password", () => {
-    assert.deepEqual(parseBrokerUrl(' MQTTS://broker.example/ '), {
-      protocol: 'mqtts',
-      host: 'broker.example',
-      port: 8883,
-    });
-    assert.deepEqual(parseBrokerUrl('mqtt://[::1]:1884'), { protocol: 'mqtt', host: '::1', port: 1884 });
-    for (const url of [
-      '',
-      'broker.example',
-      'http://broker.example',
-      'mqtt://broker.example:70000',
-      '${BROKER}',
-      'mqtt://me:secret@broker.example',
-    ]) {
-      assert.throws(
-        () => parseBrokerUrl(url),
-        ({ code, message }) => code === 'INVALID_CONFIG' && !message.includes('secret'),
-        url,
-      );
-    }
-  });
-});
-
-describe('commands from a broker', () => {
-  const newReader = () =>
-    new CommandReader(
-      (name) => (name === 'plate' ? { name, topic: 'sum/plate' } : undefined),
-      () => undefined,
-    );
-
-  it('are a command or a refusal, whatever their bytes', () => {
-    const payload = fc
-      .oneof(fc.uint8Array(), fc.json(), fc.constantFrom('true', 'false 8', 'TRUE plate'))
-      .map((bytes) => Buffer.from(bytes));
-    return check(
-      fc.property(
-        fc.constantFrom('', '8/', 'plate/', 'other/'),
-        fc.constantFrom('tare', 'recipe', 'part'),
-        payload,
-        (sensor, kind, bytes) => {
-          let command;
-          try {
-            command = newReader().read(sensor + kind, bytes, false);
-          } catch (error) {
-            return assert.equal(error.code, 'INVALID_INPUT');
-          }
-          assert.deepEqual(
-            Object.keys(command ?? {}).filter((key) => key !== 'topic'),
-            bytes.length > 0 ? [kind] : [],
-          );
-          if (sensor && command) assert.equal(command.topic, { '8/': 'singletact/8', 'plate/': 'sum/plate' }[sensor]);
-        },
-      ),
-    );
-  });
-
-  it('apply a retained recipe once, so that a reconnect does not undo a later choice', () => {
-    const reader = newReader();
-    const read = (text, retained) => reader.read('recipe', Buffer.from(text), retained);
-    assert.deepEqual(
-      [read('10', true), read('10', true), read('10', false), read('null', true)],
-      [{ recipe: '10' }, undefined, { recipe: '10' }, { recipe: null }],
-    );
-  });
-});
-
-describe('frames for a broker', () => {
-  it('are each sent or counted, with their flags, however the link comes and goes', () => {
-    const frame = fc.record({ missed: fc.nat(3), restart: fc.constantFrom(undefined, undefined, true) });
-    return check(
-      fc.property(fc.array(fc.tuple(fc.boolean(), fc.array(frame, { minLength: 1 }))), (batches) => {
-        let online, payload;
-        let [made, told, restarted] = [0, 0, false];
-        const packer = new FramePacker((_source, given) => (payload = given) && online);
-        for (const [up, frames] of batches) {
-          online = up;
-          packer.add(
-            'singletact/8',
-            frames.map((fields) => ({
-              address: 8,
-              timestamp: 0,
-              value: 1,
-              index: (made += 1 + fields.missed),
-              ...fields,
-            })),
-          );
-          restarted ||= frames.some(({ restart }) => restart);
-          if (!up) continue;
-          told += payload.frames.length + payload.missed;
-          assert.deepEqual(
-            [told, payload.total, payload.frames.some(({ restart }) => restart)],
-            [made, made, restarted],
-          );
-          restarted = false;
-        }
       }),
     );
   });

@@ -3,6 +3,7 @@ import type { Entry } from '../entry';
 import type { Station } from '../station';
 import type { BrokerLink } from './broker-link';
 import { identityOf } from './payloads';
+import { publication } from './topics';
 
 /** At most this many are unacknowledged, so at most this many come twice after a cut. */
 const BATCH = 25;
@@ -80,7 +81,9 @@ export class Backlog {
     this.events.changed();
     if (results.length === 0 || this.closed) return 0;
     const answers = await Promise.all(
-      results.map(({ sensor, result }) => link.deliver(`${sensor.name}/cycle`, { ...result, ...identityOf(sensor) })),
+      results.map(({ sensor, result }) =>
+        link.deliver(publication('<sensor>/cycle', { ...result, ...identityOf(sensor) }, sensor.name)),
+      ),
     );
     if (answers.includes(false)) return 0;
     // If this cannot be noted, they are sent again: twice is better than never.
@@ -96,11 +99,17 @@ export class Backlog {
     const answers = await Promise.all(
       entries.map(async (entry) => {
         const sensor = station.names.makeUp(entry);
-        const sent = await link.deliver(`${sensor.name}/cycle`, {
-          ...(JSON.parse(entry.result) as object),
-          ...identityOf(sensor),
-          stored: false,
-        });
+        const sent = await link.deliver(
+          publication(
+            '<sensor>/cycle',
+            {
+              ...(JSON.parse(entry.result) as object),
+              ...identityOf(sensor),
+              stored: false,
+            },
+            sensor.name,
+          ),
+        );
         if (sent) this.sentUnstored.add(entry);
         return sent;
       }),

@@ -1,6 +1,7 @@
 import type { IClientOptions, MqttClient } from 'mqtt';
 import { errnoOf, messageOf, SingleTactError } from '../../errors';
-import type { BrokerAddress } from '../options';
+import { type BrokerAddress, originOf } from './options';
+import { type Publication, publication } from './topics';
 
 export interface LinkOptions {
   address: BrokerAddress;
@@ -27,14 +28,15 @@ const SETTLED_MS = 10_000;
 const GOODBYE_MS = 2000;
 /** With this many bytes unsent, what may be dropped is. */
 const CONGESTED_BYTES = 256_000;
-const RETAINED = { qos: 1, retain: true } as const;
+const ONLINE = publication('state', 'online');
+const OFFLINE = publication('state', 'offline');
 
 function remedyFor(error: unknown): string {
   const evidence = `${errnoOf(error)} ${messageOf(error)}`;
   if (/not authorized|username or password/i.test(evidence)) return 'Check the user and the password.';
   if (/CERT|certificate/i.test(evidence))
     return "Give the TLS configuration the broker's CA, and use the host name that is in its certificate.";
-  return 'Check the url, that the broker runs, and whether its port needs mqtts://.';
+  return 'Check the url, that the broker runs, and whether its port needs mqtts://, ws:// or wss://.';
 }
 
 /** The connection to a broker, which keeps `state` true. A client is used once, so nothing is queued or sent again behind our back. */
@@ -56,18 +58,18 @@ export class BrokerLink {
   }
 
   /** At QoS 0. Returns whether it was sent. */
-  offer(topic: string, payload: object, retain = false): boolean {
+  offer({ topic, text, qos, retain }: Publication): boolean {
     if (!this.online || !this.client || this.client.stream.writableLength > CONGESTED_BYTES) return false;
-    this.client.publish(this.options.prefix + topic, JSON.stringify(payload), { qos: 0, retain });
+    this.client.publish(this.options.prefix + topic, text, { qos, retain });
     return true;
   }
 
   /** At QoS 1. Resolves with whether the broker acknowledged it before the connection ended. */
-  deliver(topic: string, payload: object): Promise<boolean> {
+  deliver({ topic, text, qos, retain }: Publication): Promise<boolean> {
     return new Promise((resolve) => {
       if (!this.online || !this.client) return resolve(false);
       this.unacknowledged.add(resolve);
-      this.client.publish(this.options.prefix + topic, JSON.stringify(payload), { qos: 1 }, (error) => {
+      this.client.publish(this.options.prefix + topic, text, { qos, retain }, (error) => {
         this.unacknowledged.delete(resolve);
         resolve(!error);
       });
@@ -83,7 +85,7 @@ export class BrokerLink {
     if (client && online) {
       let timer: NodeJS.Timeout | undefined;
       const goodbye = client
-        .publishAsync(`${this.options.prefix}state`, 'offline', RETAINED)
+        .publishAsync(this.options.prefix + OFFLINE.topic, OFFLINE.text, { qos: OFFLINE.qos, retain: OFFLINE.retain })
         .then(() => client.endAsync());
       await Promise.race([
         goodbye.catch(() => undefined),
@@ -104,6 +106,8 @@ export class BrokerLink {
       const client = connect({
         ...this.options.client,
         ...address,
+        // A WebSocket's URL is made from this.
+        ...(address.path && { hostname: new URL(originOf(address)).hostname }),
         // A command that waited in a session would act on a later part.
         clean: true,
         keepalive: KEEPALIVE_S,
@@ -112,7 +116,12 @@ export class BrokerLink {
         queueQoSZero: false,
         // Filling that cache would hold up the flows, and take megabytes.
         writeCache: false,
-        will: { topic: `${prefix}state`, payload: Buffer.from('offline'), ...RETAINED },
+        will: {
+          topic: prefix + OFFLINE.topic,
+          payload: Buffer.from(OFFLINE.text),
+          qos: OFFLINE.qos,
+          retain: OFFLINE.retain,
+        },
       });
       this.client = client;
       client.on(
@@ -151,13 +160,12 @@ export class BrokerLink {
         },
       );
     }
-    client.publish(`${prefix}state`, 'online', RETAINED, () => undefined);
+    void this.deliver(ONLINE);
     this.events.changed();
   }
 
   private lose(cause: unknown, since?: number): void {
-    const { protocol, host, port } = this.options.address;
-    const broker = `the broker at ${protocol}://${host}:${port}`;
+    const broker = `the broker at ${originOf(this.options.address)}`;
     const why = cause === undefined ? 'it closed the connection' : messageOf(cause) || errnoOf(cause);
     this.drop();
     this.fault =

@@ -1,103 +1,42 @@
-import { Topics } from '../../measurement/topics';
-import { input, isRecord } from '../../options/fields';
-import { addressIn, type Source } from '../names';
+import { Continuity } from '../../measurement/continuity';
+import type { Frames, PublishedFrame } from './topics';
 
-interface Frame {
-  address?: number;
-  index?: number;
-  timestamp: number;
-  /** A frame that passed no convert node has only `counts`. */
-  value?: number;
-  counts?: number;
-  unit?: string;
-  missed: number;
-  range?: string;
-  restart?: true;
-  zeroed?: true;
-  x?: number;
-  y?: number;
-}
-
-/** What a sensor's subscribers have not been told yet. */
-interface Account {
-  total: number;
-  unsent: number;
-  restart?: true;
-  zeroed?: true;
-}
-
-export interface FramesPayload {
-  unit: string;
-  missed: number;
-  total: number;
-  frames: Frame[];
-}
-
-function isFrame(item: unknown): item is Frame {
-  if (!isRecord(item)) return false;
-  const hasAddress = item.address === undefined || Number.isInteger(item.address);
-  return (
-    hasAddress &&
-    Number.isFinite(item.timestamp) &&
-    Number.isFinite(item.value ?? item.counts) &&
-    Number.isInteger(item.missed)
-  );
-}
-
-function sum(frames: Frame[], each: number): number {
+function sum(frames: PublishedFrame[], each: number): number {
   return frames.reduce((total, { missed }) => total + missed + each, 0);
 }
 
-/** Packs batches of frames. Those that cannot be sent are not kept: the next batch that can has them in `missed`. */
+/** Packs one sensor's frames. Those that cannot be sent are not kept: the next payload has them in `missed`. */
 export class FramePacker {
-  private readonly accounts = new Topics<Account>(() => ({ total: 0, unsent: 0 }));
+  private readonly continuity = new Continuity();
+  private waiting: PublishedFrame[] = [];
+  private total = 0;
+  /** What the subscribers have not been told yet. */
+  private untold: Pick<PublishedFrame, 'missed' | 'restart' | 'zeroed'> = { missed: 0 };
 
-  /** `send` returns whether it did. */
-  constructor(private readonly send: (source: Source, payload: FramesPayload) => boolean) {}
-
-  add(topic: string, batch: unknown[]): void {
-    if (!batch.every(isFrame))
-      throw input.error(
-        'msg.payload is an array, but not of frames. Wire batches from a convert or combine node here, and no answers to queries.',
-      );
-    for (const address of new Set(batch.map((frame) => frame.address))) {
-      this.pack(
-        { topic, address: address ?? addressIn(topic) },
-        batch.filter((frame) => frame.address === address),
-      );
-    }
+  get size(): number {
+    return this.waiting.length;
   }
 
-  private pack(source: Source, batch: Frame[]): void {
-    const account = this.accounts.get(source.topic, source.address);
-    const frames = batch.map(({ index, timestamp, value, counts, missed, range, restart, zeroed, x, y }): Frame => {
-      return {
-        index,
-        timestamp,
-        value: value ?? counts,
-        missed,
-        range: range === 'valid' ? undefined : range,
-        restart,
-        zeroed,
-        x,
-        y,
-      };
-    });
-    const [first] = frames;
-    first.missed += account.unsent;
-    first.restart ??= account.restart;
-    first.zeroed ??= account.zeroed;
-    account.total += sum(batch, 1);
+  add(frames: PublishedFrame[]): void {
+    for (const frame of frames) this.waiting.push({ ...frame, missed: this.continuity.missedBefore({ ...frame }) });
+  }
 
-    const sent = this.send(source, {
-      unit: batch[0].unit ?? 'counts',
-      missed: sum(frames, 0),
-      total: account.total,
-      frames,
-    });
-    const unsent = sent ? [] : frames;
-    account.unsent = sum(unsent, 1);
-    account.restart = unsent.find(({ restart }) => restart)?.restart;
-    account.zeroed = unsent.find(({ zeroed }) => zeroed)?.zeroed;
+  /** `send` returns whether it did. */
+  flush(send: (payload: Omit<Frames, 'unit'>) => boolean): void {
+    const frames = this.waiting;
+    if (frames.length === 0) return;
+    this.waiting = [];
+    this.total += sum(frames, 1);
+    const [first] = frames;
+    first.missed += this.untold.missed;
+    first.restart ??= this.untold.restart;
+    first.zeroed ??= this.untold.zeroed;
+
+    const unsent = send({ missed: sum(frames, 0), total: this.total, frames }) ? [] : frames;
+    this.untold = {
+      missed: sum(unsent, 1),
+      restart: unsent.find(({ restart }) => restart)?.restart,
+      zeroed: unsent.find(({ zeroed }) => zeroed)?.zeroed,
+    };
   }
 }

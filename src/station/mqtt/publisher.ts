@@ -1,23 +1,24 @@
 import { createHash } from 'node:crypto';
 import type { IClientOptions } from 'mqtt';
 import { type SingleTactError, withCode } from '../../errors';
-import type { BrokerAddress } from '../options';
 import type { Station } from '../station';
 import { Backlog } from './backlog';
 import { BrokerLink } from './broker-link';
 import { type Command, COMMAND_TOPICS, CommandReader } from './commands';
-import { FramePacker } from './frames';
-import { identityOf } from './payloads';
+import type { BrokerAddress } from './options';
+import { Streams } from './streams';
+import { type Health, publication } from './topics';
 
 export interface PublisherOptions {
   /** Names its outbox. */
   id: string;
   address: BrokerAddress;
-  /** Credentials and TLS. */
+  /** Credentials, TLS, and any client id that the user gave. */
   client: IClientOptions;
   /** What all its topics start with, up to and with the last slash. */
   prefix: string;
   commands: boolean;
+  frames: boolean;
 }
 
 export interface PublisherEvents {
@@ -38,16 +39,16 @@ function clientIdFor(prefix: string): string {
 
 /** All that one station says to one broker, and hears from it. */
 export class Publisher {
-  readonly frames: FramePacker;
+  readonly streams: Streams;
 
   private readonly link: BrokerLink;
   private readonly backlog: Backlog;
   private readonly commands: CommandReader;
-  private health?: object;
+  private health?: Health;
 
   constructor(
     private readonly station: Station,
-    { id, address, client, prefix, commands }: PublisherOptions,
+    { id, address, client, prefix, commands, frames }: PublisherOptions,
     private readonly events: PublisherEvents,
   ) {
     this.commands = new CommandReader((name) => station.names.named(name), events.warn);
@@ -55,7 +56,7 @@ export class Publisher {
       {
         address,
         prefix,
-        client: { ...client, clientId: clientIdFor(prefix) },
+        client: { ...client, clientId: client.clientId ?? clientIdFor(prefix) },
         subscriptions: commands ? COMMAND_TOPICS : [],
       },
       {
@@ -65,10 +66,10 @@ export class Publisher {
       },
     );
     this.backlog = new Backlog(station, this.link, id, events);
-    this.frames = new FramePacker((source, payload) => {
-      const sensor = station.names.of(source);
-      return sensor !== undefined && this.link.offer(`${sensor.name}/frames`, { ...identityOf(sensor), ...payload });
-    });
+    this.streams = new Streams(
+      { sensorOf: (source) => station.names.of(source), offer: (message) => this.link.offer(message) },
+      frames,
+    );
   }
 
   get online(): boolean {
@@ -86,12 +87,13 @@ export class Publisher {
     this.backlog.wake();
   }
 
-  sendHealth(health: object): void {
+  sendHealth(health: Health): void {
     this.health = health;
-    this.link.offer('health', health, true);
+    this.link.offer(publication('health', health));
   }
 
   async close(): Promise<void> {
+    this.streams.close();
     await Promise.all([this.backlog.close(), this.link.close()]);
   }
 
