@@ -34,10 +34,11 @@ function randomFrom(seed) {
 
 /**
  * A 10 N sensor under presses of 6 N, which vary in force and length with a standard deviation of 3%. Its frames
- * have 1.5 counts of noise, are stamped up to 2 ms late, and now and then one or two are missing.
+ * have 1.5 counts of noise, are stamped up to 2 ms late, and now and then one or two are missing. With `averaged`,
+ * each is the mean of the last one and the new reading, as a real board makes it.
  */
 class Presser {
-  constructor({ shape, length, rate, seed, flawed = false }) {
+  constructor({ shape, length, rate, seed, flawed = false, averaged = false }) {
     Object.assign(this, {
       shape: SHAPES[shape],
       length,
@@ -46,6 +47,8 @@ class Presser {
       time: 1.8e12,
       missed: 0,
       toSkip: 0,
+      averaged,
+      output: 0,
     });
     this.sensor = new Sensor(flawed ? REAL_FLAWS : {});
   }
@@ -73,7 +76,8 @@ class Presser {
 
   frameOf(force) {
     const { uniform, normal } = this.random;
-    const counts = Math.round(this.sensor.step(force, this.period / 1000) + 1.5 * normal());
+    const felt = Math.round(this.sensor.step(force, this.period / 1000) + 1.5 * normal());
+    const counts = (this.output = this.averaged ? Math.floor((this.output + felt) / 2) : felt);
     this.time += this.period;
     if (this.missed === 0 && uniform() < 0.01) this.toSkip = uniform() < 0.5 ? 1 : 2;
     if (this.missed < this.toSkip) return void this.missed++;

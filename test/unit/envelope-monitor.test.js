@@ -13,7 +13,7 @@ describe('a monitor that was taught from 10 presses, and restarted', () => {
   for (const shape of Object.keys(SHAPES)) {
     it(`passes 99% of 1,000 more of a ${shape}, and none with a fault of shape`, () => {
       const bench = new Bench(
-        new Presser({ shape, length: 700, rate: 140, seed: 6, flawed: true }),
+        new Presser({ shape, length: 700, rate: 265, seed: 6, flawed: true, averaged: true }),
       ).taughtAndRestarted();
       const passed = bench
         .press(1000)

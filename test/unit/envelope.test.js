@@ -1,10 +1,14 @@
 const assert = require('node:assert/strict');
+const { createHash } = require('node:crypto');
 const {
   checkEnvelope,
+  idOf,
   learnEnvelope,
   parseTeach,
   readEnvelope,
+  reviewOf,
 } = require('../../dist/src/judging/checks/envelope/envelope');
+const { Machine, MACHINES } = require('../support/machines');
 const { curveOf, FAULTS, Presser } = require('../support/presses');
 const { check, fc } = require('../support/property');
 
@@ -12,6 +16,11 @@ function pressing(options) {
   const presser = new Presser({ shape: 'half sine', length: 700, rate: 140, seed: 1, ...options });
   const curve = (fault) => curveOf(presser.press(fault));
   return { curve, curves: (length, fault) => Array.from({ length }, () => curve(fault)) };
+}
+
+function running(name, seed = 1) {
+  const machine = new Machine(name, seed);
+  return (length, fault) => Array.from({ length }, () => curveOf(machine.press(fault)));
 }
 
 const passed = (envelope, curves) => curves.filter((curve) => !checkEnvelope(envelope, curve).violation).length;
@@ -49,6 +58,51 @@ describe('an envelope', () => {
       const envelope = learnEnvelope([curve(fault), ...curves(9)], 5);
       assert.deepEqual([name, passed(envelope, curves(20, fault)), passed(envelope, curves(20))], [name, 0, 20]);
     }
+  });
+
+  for (const [name, { faults }] of Object.entries(MACHINES)) {
+    it(`learns the room that a rough ${name} needs, and catches its faults`, () => {
+      const curves = running(name);
+      const good = curves(100);
+      const faulty = Object.entries(faults).map(([fault, change]) => [fault, curves(10, change)]);
+      for (const [presses, least] of [
+        [10, 90],
+        [10, 90],
+        [30, 98],
+      ]) {
+        const envelope = learnEnvelope(curves(presses), 5);
+        assert.ok(passed(envelope, good) >= least, `${passed(envelope, good)} passed after ${presses}`);
+        for (const [fault, each] of faulty) assert.deepEqual([fault, passed(envelope, each)], [fault, 0]);
+      }
+    });
+  }
+
+  it('turns away a press that keeps to one edge of a wide band, and shows the band of the means', () => {
+    const curves = running('press fit');
+    const envelope = learnEnvelope(curves(30), 5);
+    const slack = curves(40, (stages) => stages.map(([ms, force], i) => [ms, i < 2 ? 0.65 * force : force]));
+    const inBand = slack.filter((curve) => passed({ ...envelope, means: undefined }, [curve]));
+    const caught = inBand.map((curve) => checkEnvelope(envelope, curve)).filter(({ violation }) => violation);
+    assert.ok(caught.length >= 3, `${caught.length} of ${inBand.length}`);
+    for (const { violation, band } of caught) assert.ok(violation.value < bandAt(band, violation.time).low);
+  });
+
+  it('has an id that outlasts its storing, and that no other has', () => {
+    const { curves } = pressing();
+    const [one, other] = [learnEnvelope(curves(10), 5), learnEnvelope(curves(10), 5)];
+    assert.match(idOf(one), /^[0-9a-f]{8}$/);
+    assert.equal(idOf(readEnvelope(JSON.parse(JSON.stringify(one)))), idOf(one));
+    assert.notEqual(idOf(other), idOf(one));
+  });
+
+  it('of release 607f59d judges as it did there', () => {
+    const { state } = require('../fixtures/0.1.0-607f59d/kept/singletact/state/node-monitor.recipes.json');
+    const envelope = readEnvelope(state.taught[0].envelopes[0].envelope);
+    const { curve, curves } = pressing({ flawed: true });
+    const findings = [...curves(20), ...Object.values(FAULTS).map(curve)].map((each) => checkEnvelope(envelope, each));
+    // Of what that release's own `checkEnvelope` gave for these curves.
+    assert.equal(createHash('sha256').update(JSON.stringify(findings)).digest('hex').slice(0, 16), 'f0cad9b4857b1b9a');
+    assert.deepEqual([envelope.version, idOf(envelope)], [1, 'aac7d452']);
   });
 
   it('widens with the margin', () => {
@@ -104,9 +158,12 @@ describe('an envelope', () => {
 
   it('is not read when it is damaged, or of a later version', () => {
     const envelope = learnEnvelope(pressing().curves(10), 5);
-    assert.equal(readEnvelope(envelope).version, 1);
+    assert.equal(readEnvelope(envelope).version, 2);
     const damages = [
-      { version: 2 },
+      { version: 1 },
+      { version: 3 },
+      { means: envelope.means.slice(1) },
+      { means: envelope.means.with(3, { min: 2, max: 1 }) },
       { low: envelope.high },
       { high: envelope.high.slice(1) },
       { shape: envelope.shape.with(3, null) },
@@ -136,5 +193,42 @@ describe('an envelope', () => {
     ]) {
       assert.throws(() => parseTeach(given), { code: 'INVALID_INPUT', message: /msg\.teach/ });
     }
+  });
+});
+
+describe('the review of a teaching', () => {
+  const adviceOn = (curves) => {
+    const { advised, varies } = reviewOf(curves, 5);
+    return { advised, varies };
+  };
+
+  it('asks for more presses of a rough machine, until it has them, and not of a steady one', () => {
+    const rough = running('press fit')(30);
+    assert.deepEqual(adviceOn(rough.slice(0, 2)), { advised: 10, varies: false });
+    assert.deepEqual(adviceOn(rough.slice(0, 10)), { advised: 30, varies: true });
+    assert.deepEqual(adviceOn(rough), { advised: 30, varies: false });
+    assert.deepEqual(adviceOn(pressing({ flawed: true }).curves(10)), { advised: 10, varies: false });
+  });
+
+  it('asks for more when only the lengths differ', () => {
+    const { curve } = pressing();
+    assert.equal(adviceOn([0.85, 0.9, 0.95, 1, 1.05, 1.1, 1.15].map((stretch) => curve({ stretch }))).varies, true);
+  });
+
+  it('draws each taught press inside the band, and marks the odd one', () => {
+    const { curve, curves } = pressing({ rate: 265 });
+    const review = reviewOf([...curves(4), curve(FAULTS['second hump']), ...curves(5)], 5);
+    assert.deepEqual(
+      review.curves.flatMap(({ odd }, i) => (odd ? [i] : [])),
+      [4],
+    );
+    for (const { points } of review.curves.filter(({ odd }) => !odd)) {
+      assert.ok(points.length >= 50 && points.length <= 100);
+      for (const { time, value } of points) {
+        const { low, high } = bandAt(review.band, time);
+        assert.ok(value >= low && value <= high);
+      }
+    }
+    assert.deepEqual(reviewOf([], 5), { advised: 10, varies: false, curves: [], band: [] });
   });
 });

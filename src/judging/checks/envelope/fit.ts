@@ -1,5 +1,6 @@
 /** Lays a taught shape over a press, so that neither its size and speed nor the moments of its frames count as shape. */
 import type { CurvePoint } from '../../press/curve';
+import { median } from './statistics';
 
 /** Enough readings to place a shape. Every reading is still checked afterwards. */
 const FIT_POINTS = 200;
@@ -18,12 +19,17 @@ export function clamp(value: number, low: number, high: number): number {
   return Math.min(high, Math.max(low, value));
 }
 
-export function median(values: number[]): number {
-  return Float64Array.from(values).sort()[values.length >> 1];
-}
-
 export function durationOf(curve: CurvePoint[]): number {
   return curve[curve.length - 1].time;
+}
+
+/** From end to end and up to the peak. Readings that share one time stamp still need an axis to lie on. */
+export function roughly(curve: CurvePoint[]): Placement {
+  return {
+    from: 0,
+    to: Math.max(1, durationOf(curve)),
+    size: curve.reduce((peak, { value }) => Math.max(peak, value), Number.MIN_VALUE),
+  };
 }
 
 /** A level between evenly spaced ones, at a `share` of the way from the first to the last. Beyond them, the nearest. */

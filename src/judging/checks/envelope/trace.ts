@@ -1,6 +1,6 @@
 import type { CurvePoint } from '../../press/curve';
-import type { Span } from './envelope';
 import type { Placement } from './fit';
+import type { Span } from './format';
 
 /** A reading that is this far from the line between its neighbours is at a corner, such as that of a jump. */
 const CORNER = 0.05;
@@ -13,7 +13,7 @@ function between(before: CurvePoint, after: CurvePoint, time: number): number {
 
 /** A press in the shape's terms: time as a share of its length, and force as a share of its size. */
 export class Trace {
-  private readonly points: CurvePoint[];
+  readonly points: CurvePoint[];
 
   constructor(curve: CurvePoint[], { from, to, size }: Placement) {
     this.points = curve.map(({ time, value }) => ({
