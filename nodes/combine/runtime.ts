@@ -8,6 +8,7 @@ import { topicOf } from '../../src/measurement/topics';
 import { monotonic } from '../../src/time';
 import { conditionChanged, type Problem, problemOf, reportCondition } from '../shared/conditions';
 import { brief, type Message, onInput, type Properties, setUp } from '../shared/node';
+import { Sources } from '../shared/sources';
 import { errorStatus, type Status, StatusLine } from '../shared/status';
 
 const LOOK_MS = 250;
@@ -34,6 +35,9 @@ function frameCountOf(msg: Message): number {
 class CombineNode {
   private readonly combiner: Combiner;
   private readonly intakes: MemberIntakes;
+  private readonly sources = new Sources();
+  /** The members whose values convert has smoothed. */
+  private readonly smoothed = new Set<string>();
   private readonly status: StatusLine;
   private silent: ReturnType<Combiner['silent']>;
   /** Who was silent at the last look. After a stall of Node-RED, timers fire before the readings that waited are read. */
@@ -76,17 +80,26 @@ class CombineNode {
     this.firstHeardAt ??= now;
     let sums: SumFrame[];
     try {
+      this.sources.refuseMixUp(msg);
       sums = this.combiner.add(topic, this.intakes.read(topic, msg as Record<string, unknown>), now);
     } catch (error) {
       if (msg.payload !== undefined) this.combiner.lose(topic, frameCountOf(msg));
       throw error;
     }
+    if (Reflect.get(msg, 'smoothed') === true) this.smoothed.add(topic);
+    else this.smoothed.delete(topic);
     if (sums.length === 0) return;
     const resumed = !this.latest || this.refusal || this.silent.length > 0;
     this.latest = sums[sums.length - 1];
     this.refusal = undefined;
     if (resumed) this.look();
-    send({ topic: this.options.topic, payload: sums, unit: this.latest.unit } as Omit<Message, '_msgid'> as Message);
+    const sum = {
+      topic: this.options.topic,
+      payload: sums,
+      unit: this.latest.unit,
+      ...(this.smoothed.size > 0 && { smoothed: true }),
+    };
+    send(sum as Omit<Message, '_msgid'> as Message);
   }
 
   private refused(error: SingleTactError, member: boolean): void {

@@ -34,6 +34,19 @@ describe('singletact-combine', () => {
   const sums = () => suite.red.inbox('sums').all.flatMap(({ payload }) => payload);
   const nextHealth = async (match) => (await suite.red.inbox('healths').next(({ payload }) => match(payload))).payload;
 
+  it('says that a sum is smoothed while one of its members is', async () => {
+    await suite.red.deploy(flow(undefined, combine({ members: MEMBERS.slice(0, 2), to: 'sums' })));
+    const marks = [];
+    for (const [turn, smoothed] of [true, undefined].entries()) {
+      const payload = [0, 1, 2, 3].map((i) => ({ timestamp: 1.8e12 + 5 * (4 * turn + i), value: i }));
+      await suite.red.send('sum', { topic: MEMBERS[0].topic, payload, smoothed });
+      const next = suite.red.inbox('sums').next();
+      await suite.red.send('sum', { topic: MEMBERS[1].topic, payload });
+      marks.push((await next).smoothed);
+    }
+    assert.deepEqual(marks, [true, undefined]);
+  });
+
   it('judges a press on the simulated plate, from members in every mode', async () => {
     const sources = [
       ['batch', '8, 9'],

@@ -90,3 +90,40 @@ describe('a monitor behind a sum of four sensors', () => {
     );
   });
 });
+
+describe('a sum with a member that does not move', () => {
+  /** The sums of two members at 265 Hz under one press. `countsOf(member, ms)` is what each reads. */
+  function sumsOf(countsOf, combiner = new Combiner([{ topic: 0 }, { topic: 1 }])) {
+    return [0, 1].flatMap((member) => {
+      const readings = Array.from({ length: 600 }, (_, i) => {
+        const ms = 1.3 * member + (1000 * i) / 265;
+        const counts = countsOf(member, ms);
+        return { time: START + ms, value: counts / 51.2, raw: 255 + counts, unit: 'N', range: 'valid', missed: 0 };
+      });
+      return combiner.add(member, readings, 0);
+    });
+  }
+  const pressed = (ms) => Math.round(4 * 51.2 * shareAt(ms));
+  const stillAt = (sums, ms) => sums.find(({ timestamp }) => timestamp >= START + ms).still ?? 0;
+
+  it('says for how long, also when it is a member of another sum', () => {
+    const inner = sumsOf((member, ms) => (member === 0 ? pressed(ms) : 0));
+    assert.ok(Math.abs(stillAt(inner, 1650) - 1650) < 10);
+
+    const outer = new Combiner([{ topic: 'inner' }]);
+    const sums = outer.add('inner', new MemberIntakes(['inner']).read('inner', { payload: inner }), 0);
+    assert.ok(Math.abs(stillAt(sums, 1650) - 1650) < 10);
+  });
+
+  it('counts from the last change of one count', () => {
+    assert.equal(
+      stillAt(
+        sumsOf((member, ms) => pressed(ms)),
+        1650,
+      ),
+      0,
+    );
+    const nudged = sumsOf((member, ms) => (member === 0 ? pressed(ms) : Number(ms > 1400)));
+    assert.ok(Math.abs(stillAt(nudged, 1650) - 250) < 10);
+  });
+});

@@ -18,6 +18,8 @@ export interface Reading extends Trust {
   hides?: { peak: number; shown: number };
   /** It lies below the release, but the force had not come off. */
   inDip?: true;
+  /** For a sum: the ms for which one of its members has not moved by a count. */
+  still?: number;
   raw?: number;
   index?: number;
   restart?: true;
@@ -48,6 +50,7 @@ function toReading(field: string, value: unknown, frame: Fields, unit: unknown, 
     missed,
     zeroMoved,
     range,
+    still: numberIn(frame.still),
     raw: numberIn(frame.raw),
     index: numberIn(frame.index),
     restart: frame.restart === true || undefined,

@@ -13,6 +13,8 @@ export interface SumFrame extends Doubts {
   unit: string;
   /** By topic. */
   values: Record<string, number>;
+  /** The ms for which one of the members has not moved by a count. A dead one adds nothing, and the sum reads low. */
+  still?: number;
   /** The centre of force in mm, like `y`. */
   x?: number;
   y?: number;
@@ -99,8 +101,9 @@ export class Combiner {
     this.mixed = odd && [first, odd];
   }
 
-  private frameOf({ time, values, ...doubts }: Moment, unit: string): SumFrame {
+  private frameOf({ time, values, still, ...doubts }: Moment, unit: string): SumFrame {
     const frame: SumFrame = { timestamp: time, value: 0, unit, values: { ...this.blankValues }, ...doubts };
+    if (still > 0) frame.still = Math.ceil(still);
     let noise = 0;
     let pulling = 0;
     let xMoment = 0;

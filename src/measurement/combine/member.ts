@@ -14,6 +14,8 @@ export interface MemberReading extends Trust {
   time: number;
   restart?: true;
   raw?: number;
+  /** If the member is a sum itself. */
+  still?: number;
   unit?: string;
   address?: number;
 }
@@ -26,6 +28,8 @@ export class Member {
   heardAt?: number;
   private patience = SILENCE.ms;
   private lost = 0;
+  private last?: MemberReading;
+  private still = 0;
   private address?: number;
   private shared?: { until: number; addresses: number[] };
   /** Two readings that are far apart, which tell how much force a count is. */
@@ -95,9 +99,14 @@ export class Member {
 
   private follow(reading: MemberReading): void {
     const { time, value, range, missed, zeroMoved, restart, raw } = reading;
-    this.track.add(
-      new Point(time, value, range, Math.max(missed, this.lost), restart, zeroMoved && !restart ? true : undefined),
-    );
+    const { last } = this;
+    const hasMoved = !last || (raw ?? value) !== (last.raw ?? last.value);
+    this.still = hasMoved ? 0 : this.still + Math.max(0, time - last.time);
+    this.last = reading;
+    const zeroed = zeroMoved && !restart ? true : undefined;
+    const point = new Point(time, value, range, Math.max(missed, this.lost), restart, zeroed);
+    point.still = Math.max(this.still, reading.still ?? 0);
+    this.track.add(point);
     this.lost = 0;
     if (raw === undefined) return;
     if (zeroMoved) this.lowest = this.highest = undefined;

@@ -9,6 +9,8 @@ export interface Moment extends Doubts {
   time: number;
   /** In the order of the tracks. */
   values: number[];
+  /** The ms for which the stillest member has not moved. */
+  still: number;
 }
 
 /**
@@ -120,8 +122,9 @@ export class Sweep {
 
   /** It has the doubts of every line that was followed since the moment before. */
   private momentAt(time: number): Moment {
-    const moment: Moment = { time, values: this.tracks.map((track) => track.valueAt(time)), ...this.carried };
+    const moment: Moment = { time, values: this.tracks.map((track) => track.valueAt(time)), still: 0, ...this.carried };
     for (const track of this.tracks) {
+      moment.still = Math.max(moment.still, track.stillAt(time));
       const next = track.at(1);
       if ((this.position as number) < next.time) addDoubts(moment, next);
       if (time > next.time) addDoubts(moment, track.at(2));

@@ -14,6 +14,8 @@ export const INSTANT_MS = 0.01;
 export class Point implements Doubts {
   /** No line may be drawn to this point from the one before. */
   afterOutage = false;
+  /** The ms for which the sensor has given the same count. */
+  still = 0;
 
   constructor(
     public time: number,
@@ -99,6 +101,12 @@ export class Track {
     const from = this.at(i - 1);
     const to = this.at(i);
     return (to.value - from.value) / (to.time - from.time);
+  }
+
+  /** The ms for which the sensor has not moved, at a time from frame 0 to frame 2. */
+  stillAt(time: number): number {
+    const to = this.at(time > this.at(1).time ? 2 : 1);
+    return Math.max(0, to.still - (to.time - time));
   }
 
   /** For a time from frame 0 to frame 2. */
