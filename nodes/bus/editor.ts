@@ -7,9 +7,11 @@ import { type Choice, loadChoices, type Offer, setField } from '../shared/editor
 import { request } from '../shared/editor/client';
 import { type Fields, optionalNumber, prepareForm, validWhen } from '../shared/editor/form';
 import { addSidebar, removeSidebar } from '../sidebar/editor/sidebar';
+import { showI2cSpeedWhereUsed } from './editor/i2c-speed';
 
 type Properties = Fields<
   | 'transport'
+  | 'protocol'
   | 'path'
   | 'baudRate'
   | 'usbSerialNumber'
@@ -49,8 +51,9 @@ function portChoices(port: PortInfo, all: PortInfo[]): Choice[] {
   return port.byPath ? [byName, choice(port.byPath, `${port.path} by its USB socket`)] : [byName];
 }
 
-async function ports(): Promise<Offer> {
+async function ports(onListed: (ports: PortInfo[]) => void): Promise<Offer> {
   const found = await request<{ ports: PortInfo[]; problem?: string }>('ports');
+  onListed(found.ports);
   const choices = found.ports.flatMap((port) => portChoices(port, found.ports));
   if (found.problem) return { choices, note: found.problem };
   if (choices.length === 0)
@@ -79,6 +82,7 @@ RED.nodes.registerType<Properties>('singletact-bus', {
   defaults: {
     name: { value: '' },
     transport: { value: 'simulator' },
+    protocol: { value: 'auto' },
     path: {
       value: '',
       validate: validWhen(
@@ -137,7 +141,8 @@ RED.nodes.registerType<Properties>('singletact-bus', {
   },
   oneditprepare() {
     const form = prepareForm('singletact-bus', this);
-    const searchPorts = (): void => loadChoices(form.find('.singletact-ports'), 'Searching…', ports);
+    const onListed = showI2cSpeedWhereUsed(form, this);
+    const searchPorts = (): void => loadChoices(form.find('.singletact-ports'), 'Searching…', () => ports(onListed));
     form.find('.singletact-search').on('click', searchPorts);
     form.find('#node-config-input-transport').on('change', ({ target }) => {
       if ($(target).val() === 'serial') searchPorts();

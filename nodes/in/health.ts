@@ -92,7 +92,10 @@ function headline(host: BusHost, sensors: SensorHealth[], activity: Activity, ra
   const concern = sensors.map(({ range }) => range.current(monotonic())).find(Boolean);
   if (concern) return { ...warning(state, concern), concern };
   if (activity === 'request') return { fill: 'green', shape: 'dot', text: 'read', state };
-  if (sensors.some(({ losing }) => losing)) return { ...warning(state, 'missing frames'), concern: 'missing frames' };
+  if (sensors.some(({ losing }) => losing)) {
+    const text = host.bridge === 'text' ? `slow sketch: ${Math.max(1, rate)} Hz` : 'missing frames';
+    return { ...warning(state, text), concern: 'missing frames' };
+  }
   return {
     fill: 'green',
     shape: 'dot',

@@ -4,6 +4,12 @@ const LASTING_SECONDS = 5;
 
 /** The remedy for a bus that keeps missing frames. */
 export function overloadAdvice({ bridge, config }: BusHost): string {
+  if (bridge === 'text') {
+    return (
+      'The sketch prints fewer lines than its board makes frames, about 265 a second, so a peak can fall between two lines. ' +
+      'That does for watching a force. To judge presses, take the delay out of the sketch, or upload firmware/SingleTactBridge and set the protocol to auto.'
+    );
+  }
   if (bridge === 'stock') {
     const remedy =
       config.transport === 'simulator'

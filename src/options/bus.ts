@@ -2,6 +2,7 @@ import { parseAddresses } from './addresses';
 import { isRecord, property } from './fields';
 
 const TRANSPORTS = ['serial', 'i2c', 'tcp', 'simulator'] as const;
+const PROTOCOLS = ['auto', 'text'] as const;
 const SIM_LOADS = ['press', 'sine', 'weight', 'idle', 'faults', 'plate', 'replay'] as const;
 const SIM_SENSORS = ['ideal', 'real'] as const;
 const SIM_BRIDGES = ['streaming', 'stock'] as const;
@@ -10,6 +11,7 @@ export const BAUD_RULE = { min: 9600, max: 4_000_000, integer: true };
 export const BUS_NUMBER_RULE = { min: 0, max: 65_535, integer: true };
 export const PORT_RULE = { min: 1, max: 65_535, integer: true };
 
+export type Protocol = (typeof PROTOCOLS)[number];
 export type SimLoad = (typeof SIM_LOADS)[number];
 export type SimSensor = (typeof SIM_SENSORS)[number];
 export type SimBridge = (typeof SIM_BRIDGES)[number];
@@ -17,6 +19,8 @@ export type SimBridge = (typeof SIM_BRIDGES)[number];
 /** The properties of a `singletact-bus` node. Numbers may be given as text. */
 export interface BusOptions {
   transport?: (typeof TRANSPORTS)[number];
+  /** `text` listens to a sketch that prints raw outputs, over serial or TCP. `auto` finds out which bridge is there. */
+  protocol?: Protocol;
   path?: string;
   baudRate?: number | string;
   usbSerialNumber?: string;
@@ -34,6 +38,7 @@ export interface BusOptions {
 
 export interface SerialConfig {
   transport: 'serial';
+  protocol: Protocol;
   path?: string;
   baudRate: number;
   usbSerialNumber?: string;
@@ -45,6 +50,7 @@ export interface I2cConfig {
 }
 export interface TcpConfig {
   transport: 'tcp';
+  protocol: Protocol;
   host: string;
   port: number;
   i2cSpeed: number;
@@ -66,6 +72,11 @@ function parseI2cSpeed(value: unknown): number {
   return speed;
 }
 
+function parseProtocol(options: Record<string, unknown>): { protocol: Protocol; i2cSpeed: number } {
+  const protocol = property.choice('protocol', options.protocol, PROTOCOLS, 'auto');
+  return { protocol, i2cSpeed: parseI2cSpeed(protocol === 'text' ? undefined : options.i2cSpeed) };
+}
+
 /** Checks the properties that the chosen transport uses, and ignores the rest. */
 export function parseBusOptions(options: unknown): BusConfig {
   if (!isRecord(options)) throw property.refuse('The bus options', options, 'an object');
@@ -77,7 +88,7 @@ export function parseBusOptions(options: unknown): BusConfig {
       if (!path && !usbSerialNumber)
         throw property.refuse('path', options.path, 'a serial port, such as /dev/ttyACM0 or COM3');
       const baudRate = property.optionalNumber('baudRate', options.baudRate, BAUD_RULE) ?? 115_200;
-      return { transport, path, usbSerialNumber, baudRate, i2cSpeed: parseI2cSpeed(options.i2cSpeed) };
+      return { transport, path, usbSerialNumber, baudRate, ...parseProtocol(options) };
     }
     case 'i2c':
       return { transport, busNumber: property.optionalNumber('busNumber', options.busNumber, BUS_NUMBER_RULE) ?? 1 };
@@ -88,7 +99,7 @@ export function parseBusOptions(options: unknown): BusConfig {
         transport,
         host,
         port: property.number('port', options.port, PORT_RULE),
-        i2cSpeed: parseI2cSpeed(options.i2cSpeed),
+        ...parseProtocol(options),
       };
     }
     case 'simulator': {
@@ -102,6 +113,10 @@ export function parseBusOptions(options: unknown): BusConfig {
       return { transport, bridge, i2cSpeed: parseI2cSpeed(options.i2cSpeed), addresses, load, sensor, file };
     }
   }
+}
+
+export function isText(config: BusConfig): config is (SerialConfig | TcpConfig) & { protocol: 'text' } {
+  return 'protocol' in config && config.protocol === 'text';
 }
 
 export function describeBus(config: BusConfig): string {

@@ -34,10 +34,11 @@ export async function openTcp({ host, port }: TcpConfig): Promise<ByteLink> {
     );
   }
   let idle = false;
-  const keepOpen = setInterval(() => {
+  let keepOpen: NodeJS.Timeout | undefined;
+  const fill = (): void => {
     if (idle) socket.write(FILLER);
     idle = true;
-  }, KEEP_OPEN_MS);
+  };
   return {
     listen(onData, onEnd) {
       socket.once('data', (first) => isTelnet(first) && onEnd('it speaks telnet, which alters the bytes', USE_RAW));
@@ -46,6 +47,8 @@ export async function openTcp({ host, port }: TcpConfig): Promise<ByteLink> {
       socket.on('close', () => onEnd('the server closed the connection', ANOTHER_CLIENT));
     },
     write(bytes) {
+      // Not before the first request: a bootloader, or a sketch that only prints, must be left in peace.
+      keepOpen ??= setInterval(fill, KEEP_OPEN_MS);
       idle = false;
       socket.write(bytes);
     },

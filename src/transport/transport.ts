@@ -11,8 +11,8 @@ export type ReadFault =
 /** `time` is when the board was read, on the monotonic clock. */
 export type Reading = { data: Buffer; time: number; fault?: undefined } | { fault: ReadFault };
 
-/** What is between the host and the boards: our sketch, the vendor's sketch, or the vendor's USB sensor. */
-export type BridgeKind = 'streaming' | 'stock' | 'usb';
+/** What is between the host and the boards: our sketch, the vendor's sketch or USB sensor, or a sketch that prints lines. */
+export type BridgeKind = 'streaming' | 'stock' | 'usb' | 'text';
 
 export interface Subscriber {
   /** A frame that is new, and when it was read. */

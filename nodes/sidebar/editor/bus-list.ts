@@ -12,7 +12,7 @@ const STATES = {
   closed: 'closed',
   invalid: 'check settings',
 };
-const BRIDGES = { streaming: 'streaming bridge', stock: 'stock bridge', usb: 'USB sensor' };
+const BRIDGES = { streaming: 'streaming bridge', stock: 'stock bridge', usb: 'USB sensor', text: 'lines of text' };
 const RANGES = {
   valid: '',
   tension: 'Below zero: tension can damage the sensor, or it was loaded at power-on.',
@@ -94,6 +94,7 @@ export class BusList {
       unpipelined && 'one request at a time',
     ];
     card.find('.singletact-state').attr('data-state', state).text(facts.filter(Boolean).join(', '));
+    card.find('[data-action="scan"]').toggle(bus.bridge !== 'text');
     const losing = sensors.some(({ address }) => this.owner.recorder.traceOf(bus.id, address)?.losing);
     card.children('.singletact-failure').text(failure?.message ?? (losing ? bus.overloadAdvice : ''));
     card
@@ -128,6 +129,7 @@ export class BusList {
       .find('input')
       .prop({ checked: Boolean(trace), disabled: !trace && recorder.traces.length >= TRACE_LIMIT })
       .css('accent-color', trace?.color ?? '');
+    row.find('button').toggle(bus.bridge !== 'text');
     row.find('.singletact-value').text(frame ? format(frame.counts) : trace ? 'no data' : '');
     row.find('.singletact-rate').text(trace ? `${frame ? Math.round(trace.rate) : 0} Hz, ${trace.missed} missed` : '');
     row.find('.singletact-failure').text(failure?.message ?? warning ?? RANGES[frame?.range ?? 'valid']);

@@ -1,6 +1,6 @@
 import { EventEmitter } from 'node:events';
 import { SingleTactError } from '../../errors';
-import { type BusConfig, describeBus } from '../../options/bus';
+import { type BusConfig, describeBus, isText } from '../../options/bus';
 import { type Settings, SHARED_ADDRESS } from '../../protocol/registers';
 import { FlashBudget } from '../../settings/flash-budget';
 import type { Progress } from '../../settings/scan';
@@ -12,6 +12,7 @@ import { type Event, type Health, isEvent, type Item, type Job, QUEUE_LIMIT, toE
 import { type Channel, Cursor, type Listener } from './channel';
 import { Channels } from './channels';
 import { Jobs } from './jobs';
+import { LineTracker } from './line-tracker';
 import { Outages } from './outages';
 import { Supervisor } from './supervisor';
 import { Users } from './users';
@@ -80,7 +81,7 @@ export class BusHost extends EventEmitter<{ state: [] }> {
   }
 
   cursor(address: number): Cursor {
-    return new Cursor(this.channel(address));
+    return new Cursor(this.channel(address), isText(this.config) ? new LineTracker() : undefined);
   }
 
   /** Streams until the function that it returns is called. An address is polled once, however many listen. */

@@ -36,10 +36,12 @@ export class Channel {
 
 /** One consumer's place in a board's frames: `missed`, `restart` and `zeroed` all count from its own last frame. */
 export class Cursor {
-  readonly tracker = new FrameTracker();
   private writes: number;
 
-  constructor(readonly channel: Channel) {
+  constructor(
+    readonly channel: Channel,
+    readonly tracker: Pick<FrameTracker, 'accept' | 'acceptNow'> = new FrameTracker(),
+  ) {
     this.writes = channel.writesFlagged;
   }
 

@@ -1,13 +1,15 @@
 import { type SingleTactError, withCode } from '../../errors';
 import { sleep } from '../../time';
-import type { Transport, TransportSource } from '../../transport/transport';
+import type { Transport } from '../../transport/transport';
 
 const REOPEN_MS = 500;
 const BAD_CONFIG_RETRY_MS = 5000;
 
+type Connection = Pick<Transport, 'errors' | 'depth' | 'ended'>;
+
 /** Keeps a transport open for as long as the process lives, replacing it whenever it is lost. */
-export class Link implements TransportSource {
-  private state: Transport | SingleTactError = withCode('The link is not open yet. Try again.', 'LINK_UNAVAILABLE');
+export class Link<T extends Connection = Transport> {
+  private state: T | SingleTactError = withCode('The link is not open yet. Try again.', 'LINK_UNAVAILABLE');
   private pastErrors = 0;
 
   get errors(): number {
@@ -18,12 +20,12 @@ export class Link implements TransportSource {
     return this.state instanceof Error ? 0 : this.state.depth;
   }
 
-  transport(): Transport {
+  transport(): T {
     if (this.state instanceof Error) throw this.state;
     return this.state;
   }
 
-  async run(open: () => Promise<Transport>, onChange: (state: Transport | SingleTactError) => void): Promise<never> {
+  async run(open: () => Promise<T>, onChange: (state: T | SingleTactError) => void): Promise<never> {
     for (;;) {
       const opened = await open().catch((error: unknown) => withCode(error, 'LINK_UNAVAILABLE'));
       const repeated = opened instanceof Error && this.state instanceof Error && opened.message === this.state.message;

@@ -1,10 +1,12 @@
 /** The entry point of an acquisition process. It serves one bus until its parent lets go of it or dies. */
-import { openTransport } from '../../transport/open';
-import { type Command, toWire } from '../messages';
+import { isText } from '../../options/bus';
+import { openText, openTransport } from '../../transport/open';
+import { type Command, type Item, toWire } from '../messages';
 import { Engine } from './engine';
 import { Outbox } from './outbox';
+import { TextEngine } from './text-engine';
 
-let engine: Engine | undefined;
+let engine: Engine | TextEngine | undefined;
 let outbox: Outbox | undefined;
 
 process.on('disconnect', () => process.exit(0));
@@ -19,10 +21,11 @@ process.on('message', (command: Command) => {
         command.queueLimit,
       );
       outbox = queue;
-      engine = new Engine(
-        () => openTransport(command.config),
-        (item) => queue.push(item),
-      );
+      const { config } = command;
+      const emit = (item: Item): void => queue.push(item);
+      engine = isText(config)
+        ? new TextEngine((layout) => openText(config, layout), emit)
+        : new Engine(() => openTransport(config), emit);
       break;
     }
     case 'listen':
