@@ -15,7 +15,7 @@ describe("the bus's form, in Chromium", () => {
 
   before(async () => {
     red = await NodeRed.start();
-    rig = await startRig('serial', [{}], { bridge: { usb: true } });
+    rig = await startRig('serial', [{}], { bridge: { usbSensor: true } });
     sketch = await printingSketch('serial', 20, () => '511\n');
     await red.deploy(flow(rig.bus, inNode()));
     await red.inbox('out').find();
