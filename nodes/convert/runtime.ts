@@ -1,12 +1,12 @@
 import type { Node, NodeAPI } from 'node-red';
 import { SingleTactError, withCode } from '../../src/errors';
-import { COMMAND_FIELDS } from '../../src/judging/cycle/monitor';
 import { Converter } from '../../src/measurement/converter';
 import { topicOf } from '../../src/measurement/topics';
 import type { ZeroEvent } from '../../src/measurement/zero';
 import { input, isRecord, show } from '../../src/options/fields';
 import { monotonic } from '../../src/time';
-import { commandsIn, hasNoPayload, leaveToOther, noteTaken } from '../shared/commands';
+import { hasNoPayload } from '../shared/command-fields';
+import { carryOut, leaveToOthers } from '../shared/commands';
 import { conditionChanged, type Problem, problemOf, reportCondition } from '../shared/conditions';
 import { brief, forCatch, type Message, onInput, type Properties, raise, setUp } from '../shared/node';
 import { sweepAfterDeploys } from '../shared/saved';
@@ -20,6 +20,8 @@ const WAITING_LIMIT = 10_000;
 /** Readings would sweep a refusal off the status before anybody saw it. */
 const REFUSAL_SHOWN_MS = 3000;
 const LOOK_MS = 100;
+/** A tare is found or refused within 3 s of readings. One that has had none by then stands, and waits for them. */
+const TARE_ANSWER_MS = 4000;
 
 const ADVICE = {
   taring: 'It is taking a tare. Leave the sensor at rest.',
@@ -45,6 +47,8 @@ class ConvertNode {
   private taresLost = 0;
   private looked?: { state: State; until: number };
   private told = '';
+  /** Each answers a tare that is under way. */
+  private readonly tareAnswers = new Set<() => void>();
 
   constructor(
     RED: NodeAPI,
@@ -109,9 +113,9 @@ class ConvertNode {
     const topic = topicOf(msg.topic);
     const hasFrames = isRecord(msg.frame) || Array.isArray(msg.payload);
     if (!hasFrames && (msg.tare !== undefined || hasNoPayload(msg))) refuseMiscased(msg, ['tare', 'allowLoaded']);
-    if (msg.tare !== undefined) this.tare(topic, msg);
-    const [forMonitor] = commandsIn(msg, COMMAND_FIELDS);
-    if (forMonitor) return leaveToOther(msg, forMonitor, 'judging');
+    if (msg.tare !== undefined) carryOut(this, msg, 'tare', () => this.tare(topic, msg));
+    const left = leaveToOthers(msg, ['tare']);
+    if (left) return left;
     // The payload of a button or an inject node is no reading.
     if (msg.tare !== undefined && !hasFrames) return undefined;
     if (this.unreadable) throw this.unreadable;
@@ -134,8 +138,7 @@ class ConvertNode {
     }
   }
 
-  private tare(topic: string, msg: Message): void {
-    noteTaken(msg, 'tare');
+  private tare(topic: string, msg: Message): Promise<void> {
     const on = input.boolean('msg.tare', msg.tare);
     const allowLoaded = msg.allowLoaded !== undefined && input.boolean('msg.allowLoaded', msg.allowLoaded);
     const request = { ...msg };
@@ -145,12 +148,30 @@ class ConvertNode {
         `A tare came for the topic ${show(topic)}, which has sent no readings, so it does not act on ${show(heard[0])}. Leave msg.topic out to reach every sensor.`,
       );
     }
-    this.converter.setTare(topic, on, { allowLoaded, onRefused: (error) => this.refused(error, request) });
+    let refusal: SingleTactError | undefined;
+    this.converter.setTare(topic, on, {
+      allowLoaded,
+      onRefused: (error) => this.refused((refusal = error), request),
+    });
     this.taresLost = 0;
     this.refusal = undefined;
     if (!on || this.unreadable) this.store.save();
     this.unreadable = undefined;
     this.refresh();
+    return this.taresEnded().then(() => refusal && Promise.reject(refusal));
+  }
+
+  private taresEnded(): Promise<void> {
+    return new Promise((resolve) => {
+      if (this.state !== 'taring') return resolve();
+      const answer = (): void => {
+        clearTimeout(timer);
+        this.tareAnswers.delete(answer);
+        resolve();
+      };
+      const timer = setTimeout(answer, TARE_ANSWER_MS).unref();
+      this.tareAnswers.add(answer);
+    });
   }
 
   private refused(error: SingleTactError, request: Message): void {
@@ -178,6 +199,7 @@ class ConvertNode {
     if (value === undefined || !this.looked || this.looked.state === 'taring' || now > this.looked.until)
       this.looked = { state: this.state, until: now + LOOK_MS };
     const { state } = this.looked;
+    if (state !== 'taring') this.tareAnswers.forEach((answer) => answer());
     this.status.show(this.statusOf(state, value));
     this.tellHealth(state);
   }

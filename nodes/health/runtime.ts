@@ -3,7 +3,7 @@ import { topicOf } from '../../src/measurement/topics';
 import { isBlank } from '../../src/options/fields';
 import { type Lamps, LampWatch } from '../../src/judging/cycle/lamps';
 import { monotonic } from '../../src/time';
-import { commandsIn } from '../shared/commands';
+import { commandsIn } from '../shared/command-fields';
 import { type Condition, onConditionChange } from '../shared/conditions';
 import { type Message, onInput, type Properties } from '../shared/node';
 import { type Status, StatusLine } from '../shared/status';

@@ -1,6 +1,7 @@
 import type { Node, NodeAPI } from 'node-red';
 import { withCode } from '../../src/errors';
-import { type Command, CycleMonitor } from '../../src/judging/cycle/monitor';
+import type { CommandName } from '../../src/judging/cycle/command';
+import { CycleMonitor } from '../../src/judging/cycle/monitor';
 import type { PressWatch } from '../../src/judging/press/press-watch';
 import type { Pulse } from '../../src/judging/readings/pulse';
 import type { Recipes } from '../../src/judging/cycle/recipes';
@@ -16,6 +17,7 @@ import { alarmOf, problemsOf, statusOf } from './cycle-report';
 import type { Emit, Mode } from './mode';
 
 export class CycleMode implements Mode {
+  readonly commands = ['recipe', 'teach', 'part'] as const;
   private readonly monitor: CycleMonitor;
   private readonly files: Record<'recipes' | 'parts', SavedState | undefined>;
   /** What each sensor was last seen doing. */
@@ -51,14 +53,15 @@ export class CycleMode implements Mode {
     return true;
   }
 
-  command(topic: string, msg: Message): void {
+  command(name: CommandName, topic: string, msg: Message): number {
     const topics = this.monitor.sensors.map((sensor) => sensor.topic);
     if (topic !== '' && topics.length > 0 && !topics.includes(topic)) {
       this.node.warn(
         `A command came for the topic ${show(topic)}, which has sent no readings, so it does not act on ${show(topics[0])}. Leave msg.topic out to reach every sensor.`,
       );
     }
-    this.monitor.command(topic, msg as Command);
+    this.monitor.command(topic, { [name]: msg[name] });
+    return 0;
   }
 
   /** Its topic is likely to be left over from where it came from, too. */

@@ -5,6 +5,7 @@ import { type Emit, IDLE, type Mode, silences, STALE, WATCHING } from './mode';
 export function limitsMode(options: LimitsOptions, emit: Emit): Mode {
   const monitor = new LimitsMonitor(options, emit);
   return {
+    commands: [],
     feed(topic, msg) {
       const before = monitor.sensors.length;
       monitor.feed(topic, msg as Record<string, unknown>);

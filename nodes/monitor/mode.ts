@@ -1,3 +1,4 @@
+import type { CommandName } from '../../src/judging/cycle/command';
 import type { Pulse } from '../../src/judging/readings/pulse';
 import type { Slot } from '../../src/measurement/topics';
 import type { Condition, Problem } from '../shared/conditions';
@@ -8,7 +9,10 @@ import type { Status } from '../shared/status';
 export interface Mode {
   /** True when the status or the condition may have changed. */
   feed(topic: string, msg: Message): boolean;
-  command?(topic: string, msg: Message): void;
+  /** The commands that are for it. */
+  commands: readonly CommandName[];
+  /** Carries out one of a message's commands. Returns how many verdicts will come of it, if it starts a cycle. */
+  command?(name: CommandName, topic: string, msg: Message, id: number): number;
   /** These fields of a command were refused before the mode saw them. */
   botched?(topic: string, fields: string[], error: Error): void;
   /** Readings have come, and all had frames. */

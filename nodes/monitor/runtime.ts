@@ -1,10 +1,11 @@
 import type { Node, NodeAPI } from 'node-red';
 import type { SingleTactError } from '../../src/errors';
-import { COMMAND_FIELDS } from '../../src/judging/cycle/monitor';
+import type { CommandName } from '../../src/judging/cycle/command';
 import { parseMonitorOptions } from '../../src/judging/monitor-options';
 import { spanOf } from '../../src/measurement/span';
 import { topicOf } from '../../src/measurement/topics';
-import { botchedIn, commandsIn, leaveToOther, noteTaken } from '../shared/commands';
+import { botchedIn, commandsIn } from '../shared/command-fields';
+import { carryOut, leaveToOthers } from '../shared/commands';
 import { conditionChanged, reportCondition } from '../shared/conditions';
 import { onDeploy } from '../shared/deploys';
 import { type Message, onInput, type Properties, setUp } from '../shared/node';
@@ -61,26 +62,39 @@ class MonitorNode {
   private handle(msg: Message, send: (msg: Message) => void): void | Promise<void> {
     const topic = topicOf(msg.topic);
     this.refuseBotched(topic, msg);
-    const [field] = commandsIn(msg, COMMAND_FIELDS);
-    if (field && !this.mode.command) return leaveToOther(msg, field, 'judging');
-    if (field) {
-      noteTaken(msg, 'judging');
-      this.changed = true;
-      this.mode.command?.(topic, msg);
-    }
-    if (commandsIn(msg, ['tare']).length > 0) return leaveToOther(msg, 'tare', 'tare');
-    if (!field) this.judge(topic, msg, send);
+    const own = commandsIn(msg, this.mode.commands);
+    if (own.length > 0) this.command(msg, own, (name, id) => this.mode.command?.(name, topic, msg, id) ?? 0);
+    const left = leaveToOthers(msg, own);
+    if (own.length === 0 && !left) this.judge(topic, msg, send);
     if (this.changed) this.refresh();
-    return undefined;
+    return left;
+  }
+
+  /** Does all of a message that can be done, and then throws for the first command that cannot. */
+  private command(msg: Message, names: CommandName[], act: (name: CommandName, id: number) => number): void {
+    const errors: unknown[] = [];
+    this.changed = true;
+    for (const name of names) {
+      try {
+        carryOut(this, msg, name, (exchange) => void (exchange.verdicts += act(name, exchange.id)));
+      } catch (error) {
+        errors.push(error);
+      }
+    }
+    if (errors.length > 0) throw errors[0];
   }
 
   private refuseBotched(topic: string, msg: Message): void {
-    const botched = botchedIn(msg, COMMAND_FIELDS, () => this.mode.expectsFrames?.() ?? false);
+    const { commands } = this.mode;
+    const fields = commands.length > 0 ? commands : (['recipe', 'part', 'teach'] as const);
+    const botched = botchedIn(msg, fields, () => this.mode.expectsFrames?.() ?? false);
     const [error] = botched.values();
     if (!error) return;
-    this.changed = true;
-    this.mode.botched?.(topic, [...botched.keys(), ...commandsIn(msg, COMMAND_FIELDS)], error);
-    throw error;
+    const names = [...botched.keys(), ...commandsIn(msg, fields)];
+    this.mode.botched?.(topic, names, error);
+    this.command(msg, names, () => {
+      throw error;
+    });
   }
 
   private judge(topic: string, msg: Message, send: (msg: Message) => void): void {

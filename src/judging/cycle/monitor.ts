@@ -2,6 +2,7 @@ import { withCode } from '../../errors';
 import { type Slot, Topics } from '../../measurement/topics';
 import { input, unbuffered } from '../../options/fields';
 import { parseTeach } from '../checks/envelope/envelope';
+import { refuseUnreadable } from './command';
 import { type Part, WaitingPart } from './parts';
 import { noPress, PressWatch } from '../press/press-watch';
 import { present } from '../readings/pulse';
@@ -218,6 +219,7 @@ export class CycleMonitor {
     const sensors = this.addressed(topic);
     let part: Part | null = null;
     try {
+      refuseUnreadable(given);
       part = { name: nameOf(input, 'msg.part', given), at: Date.now() };
     } finally {
       this.early.replace(sensors.length === 0 ? (part ?? undefined) : undefined);

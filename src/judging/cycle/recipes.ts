@@ -1,5 +1,6 @@
 import { messageOf } from '../../errors';
 import { type FieldReader, fromJson, input, isBlank, isRecord, property, show, unbuffered } from '../../options/fields';
+import { refuseUnreadable } from './command';
 import { CYCLE_PROPERTIES, type CycleOptions, listOf, parseCycleOptions } from './cycle-options';
 
 export const RECIPE_LIMIT = 200;
@@ -68,6 +69,7 @@ export class Recipes {
 
   private find(given: unknown): Recipe {
     if (given === null) return this.own;
+    refuseUnreadable(given);
     const whole = fromJson(given);
     const listed = typeof given === 'string' ? this.listed.get(given.trim().toLowerCase()) : undefined;
     if (listed) return listed;
