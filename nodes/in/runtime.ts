@@ -80,7 +80,8 @@ class InNode {
     });
     this.resume();
     this.tickLater();
-    reportCondition(node, () => conditionOf(connection, this.healths, this.activity));
+    const sources = options.addresses.map((address) => ({ topic: options.topicOf(address), address }));
+    reportCondition(node, () => ({ ...conditionOf(connection, this.healths, this.activity), sources }));
   }
 
   private get activity(): Activity {

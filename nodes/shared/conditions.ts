@@ -17,6 +17,8 @@ export interface Condition {
   problems: Problem[];
   /** From an in node: the fields of its status. */
   stream?: { state: string; code?: string; concern?: string; errors: number; simulated: boolean; sensors: object[] };
+  /** From an in node: what it sends under, also before the first reading. */
+  sources?: { topic: string; address: number }[];
   /** From a monitor in cycle mode: one entry for each sensor. */
   judging?: Judging[];
   /** From a combine node: what it adds up. */
