@@ -120,16 +120,25 @@ export class SimulatedBridge {
   private readBoard(address: number, location: number, count: number, now: number): number {
     this.reply.writeUInt32BE((this.firstTicks + Math.floor((now - this.bootedAt) * 10)) % 2 ** 32, 7);
     this.toBoard.set([1, location, count]);
-    this.wire.write(address, Buffer.from(this.toBoard.subarray(0, 3)), now);
-    const data = this.wire.read(address, Math.min(count, 32), now + 4 * I2C_BYTE);
+    const askedAt = this.afterAddress(now);
+    this.wire.write(address, Buffer.from(this.toBoard.subarray(0, 3)), askedAt);
+    const readAt = this.afterAddress(askedAt + 4 * I2C_BYTE);
+    const data = this.wire.read(address, Math.min(count, 32), readAt);
     if (!data) return now + ABSENT_WAIT;
     this.reply.set(data, 12);
-    return now + OVERHEAD + (5 + count) * I2C_BYTE;
+    return readAt + OVERHEAD + (1 + count) * I2C_BYTE;
   }
 
   private writeBoard(address: number, location: number, count: number, now: number): number {
     this.toBoard.set([2, location, count, ...this.packet.subarray(10, 10 + count), 0xff]);
-    const acknowledged = this.wire.write(address, Buffer.from(this.toBoard), now);
-    return now + OVERHEAD + (acknowledged ? 33 : 1) * I2C_BYTE;
+    const sentAt = this.afterAddress(now);
+    const acknowledged = this.wire.write(address, Buffer.from(this.toBoard), sentAt);
+    return sentAt + OVERHEAD + (acknowledged ? 33 : 1) * I2C_BYTE;
+  }
+
+  /** When the boards let an address byte through. To this model, a clock that is held for good is an absent board. */
+  private afterAddress(now: number): number {
+    const held = this.wire.clockHeldUntil;
+    return Math.max(now, held < Infinity ? held : now) + this.wire.stretch();
   }
 }

@@ -7,6 +7,9 @@ export interface Transfer {
   bytes: Buffer;
 }
 
+/** A board has nothing more to do for the bytes of a read after a frame's. */
+const FRAME_BYTES = 6;
+
 /** The two wires that boards share. */
 export class I2cWire {
   /** Fault switch: sees every transfer that a board would take part in. Returning `nack` makes it fail. */
@@ -15,6 +18,8 @@ export class I2cWire {
   heldLow?: 'SDA' | 'SCL';
   pulsesToFree = Infinity;
   reads = 0;
+  /** The clock that the master runs, in kHz. */
+  speed = 100;
 
   constructor(readonly boards: SimulatedBoard[]) {}
 
@@ -22,26 +27,52 @@ export class I2cWire {
     if (this.heldLow === 'SDA' && --this.pulsesToFree <= 0) this.heldLow = undefined;
   }
 
+  /** Until when a board holds SCL low. No transfer succeeds before then, so a master has to wait or give up. */
+  get clockHeldUntil(): number {
+    let until = -Infinity;
+    for (const board of this.boards) if (board.connected) until = Math.max(until, board.holdsClockUntil);
+    return until;
+  }
+
+  /** How many milliseconds the slowest board holds the next address byte up. A master asks once for each. */
+  stretch(): number {
+    let longest = 0;
+    for (const board of this.boards) longest = Math.max(longest, board.stretch());
+    return longest;
+  }
+
+  /** The milliseconds of a start, an address, this many bytes and a stop, without stretching. */
+  duration(count: number): number {
+    return (2 + 9 * (1 + count)) / this.speed;
+  }
+
   acknowledges(address: number, now: number): boolean {
-    return this.boards.some((board) => board.answers(address, now));
+    return this.answering(address, now).length > 0;
   }
 
   /** False when nobody acknowledges. */
   write(address: number, bytes: Buffer, now: number): boolean {
-    const boards = this.boards.filter((board) => board.answers(address, now));
+    const boards = this.answering(address, now);
     if (boards.length === 0 || this.fault?.({ kind: 'write', address, bytes })) return false;
-    for (const board of boards) board.receive(bytes, now);
+    for (const board of boards) {
+      board.spend(this.duration(bytes.length), now);
+      board.receive(bytes, now);
+    }
     return true;
   }
 
   /** Any board can pull the line low, so several that answer at once give the AND of their bytes. */
   read(address: number, count: number, now: number): Buffer | undefined {
     this.reads++;
-    const answers = this.boards
-      .filter((board) => board.answers(address, now))
-      .map((board) => board.transmit(count, now));
+    const boards = this.answering(address, now);
+    const answers = boards.map((board) => board.transmit(count, now));
+    for (const board of boards) board.spend(this.duration(Math.min(count, FRAME_BYTES)), now);
     if (answers.length === 0) return undefined;
     const bytes = answers.reduce((line, answer) => Buffer.from(line.map((byte, i) => byte & answer[i])));
     return this.fault?.({ kind: 'read', address, bytes }) ? undefined : bytes;
+  }
+
+  private answering(address: number, now: number): SimulatedBoard[] {
+    return now < this.clockHeldUntil ? [] : this.boards.filter((board) => board.answers(address, now));
   }
 }

@@ -59,10 +59,14 @@ export class Sensor {
 /** A load as a flawed sensor passes it on. The sensor also feels the frames that nobody reads. */
 export function throughSensor(load: Load, rate: number, flaws: Flaws): Load {
   const sensor = new Sensor(flaws);
-  let next = 0;
+  let time = -1 / rate;
   let output = 0;
-  return (_seconds, frame) => {
-    for (; next <= frame; next++) output = sensor.step(load(next / rate, next), 1 / rate);
+  return (seconds) => {
+    while (time < seconds) {
+      const next = seconds - time < 1.5 / rate ? seconds : time + 1 / rate;
+      output = sensor.step(load(next, Math.round(next * rate)), next - time);
+      time = next;
+    }
     return output;
   };
 }
