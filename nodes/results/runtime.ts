@@ -37,7 +37,11 @@ function start(RED: NodeAPI, node: Node, properties: Properties): void {
     node,
     async (msg, send) => {
       const action = actionOf(msg, ownAction);
-      const { payload, counts = station.queue.counts, text } = await PERFORM[action](station, msg, options.name);
+      const {
+        payload,
+        counts = station.queue.counts,
+        text,
+      } = await PERFORM[action](station, msg, { name: options.name, node });
       show(ready(text));
       send(Object.assign(msg, { payload, station: options.name, counts: { ...counts } }));
     },

@@ -4,6 +4,7 @@ import { property } from '../../src/options/fields';
 import type { StationOptions } from '../../src/station/options';
 import type { Station, User } from '../../src/station/station';
 import { joinStation } from '../../src/station/stations';
+import { keepChanges } from '../shared/changes';
 import { raise } from '../shared/node';
 
 export interface StationNode extends Node {
@@ -38,16 +39,18 @@ export function useStation(
   const { keepDays, maxMegabytes } = options;
   const user: User = { keepDays, maxMegabytes, publisher, changed, failed: (error) => raise(node, error) };
   const { station, leave } = joinStation(options, RED.settings.userDir ?? '.', user);
+  keepChanges(node, station);
 
   const close = async (): Promise<void> => {
     // A message that is already on its way to this node arrives in the next turn.
     await new Promise(setImmediate);
     await closing?.();
-    const unwritten = await leave();
-    if (unwritten > 0)
-      node.warn(
-        `${unwritten} results are not in the database yet. They outlast a deploy, but are lost if Node-RED stops before its fault is mended.`,
-      );
+    const { unwritten, keptIn } = await leave();
+    if (unwritten === 0) return;
+    const fate = keptIn
+      ? `They are kept in ${keptIn}, and are stored once its fault is mended.`
+      : 'Nothing can be written elsewhere either, so they outlast a deploy, but are lost if Node-RED stops.';
+    node.warn(`${unwritten} results are not in the database yet. ${fate}`);
   };
   node.on('close', (done: () => void) => void close().finally(done));
   return station;

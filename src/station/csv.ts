@@ -37,6 +37,9 @@ const COLUMNS: Record<string, Column> = {
   maxDuration: ({ limits }) => limits?.maxDuration,
   zeroTolerance: ({ limits }) => limits?.zeroTolerance,
   windows: ({ limits }) => limits?.windows,
+  envelopeId: ({ envelopeId }) => envelopeId,
+  attempt: ({ attempt }) => attempt,
+  previous: ({ previous }) => previous,
 };
 
 /** A spreadsheet that splits at semicolons or tabs sees a cell begin after each of those too. */

@@ -14,6 +14,7 @@ interface Pending {
 const TICK_MS = 1000;
 const SILENT_TICKS = 5;
 const SILENT_TICKS_AT_START = 20;
+const SILENT_TICKS_REWRITING = 600;
 const KILL_AFTER_MS = 3000;
 
 /** `libsql` aborts when it reads text that is not UTF-8, which only a damaged file holds. */
@@ -27,6 +28,8 @@ function describeEnd(how: string): string {
 export class DatabaseProcess {
   /** Why it takes no more requests. */
   failure?: SingleTactError;
+  /** No other process would do better before the next deploy. */
+  isRefused = false;
 
   private readonly child: ChildProcess;
   private readonly ended: Promise<unknown>;
@@ -70,8 +73,9 @@ export class DatabaseProcess {
     this.child.kill('SIGKILL');
   }
 
-  private receive({ id, piece, done, error }: Reply): void {
+  private receive({ id, isRewriting, piece, done, error }: Reply): void {
     this.silentTicks = 0;
+    if (isRewriting) this.patience = SILENT_TICKS_REWRITING;
     const pending = this.pending.get(id);
     if (piece) pending?.pieces.push(piece);
     if (!pending || !(done || error)) return;
@@ -79,6 +83,7 @@ export class DatabaseProcess {
     this.pending.delete(id);
     if (error) {
       const failure = new SingleTactError(error.code, error.message);
+      this.isRefused ||= error.isFinal === true;
       pending.reject(failure);
       if (error.reopen) this.fail(failure);
     } else {

@@ -12,6 +12,8 @@ const SIZE_LIMIT = 1_000_000;
 export const LAST_TIME = 253_402_300_799_999;
 /** What storing, finding and publishing add to a result. They are no part of it when it comes round again. */
 const ADDED = ['id', 'total', 'stored', 'topic'];
+/** A flow may use one of these names for a field of its own. */
+const ADDED_TOGETHER = ['id', 'attempt', 'previous'];
 
 /** A result, checked and ready for the database. */
 export interface Entry extends Source {
@@ -21,11 +23,14 @@ export interface Entry extends Source {
   verdict: Verdict;
   reason?: string;
   peak?: number;
+  peakAt?: number;
   unit?: string;
   low?: number;
   high?: number;
   part?: string;
   recipe?: string;
+  envelopeId?: string;
+  setup?: boolean;
   /** JSON: all of the result but its curve and envelope. */
   result: string;
   /** JSON: `[[time, value], …]`. */
@@ -34,7 +39,24 @@ export interface Entry extends Source {
   envelope?: string;
 }
 
-export type StoredResult = Partial<CycleResult> & { id: number; topic: string; total: number };
+/** For a part that its sensor has judged before. */
+export interface Attempt {
+  attempt: number;
+  previous: Verdict;
+}
+
+export type StoredResult = Partial<CycleResult & Attempt & Pick<Entry, 'envelopeId' | 'setup'>> & {
+  id: number;
+  topic: string;
+  total: number;
+};
+
+type Press = { start: number; peakAt?: number | null };
+
+/** Whether two results of one sensor are two monitors' verdicts on one press. Their triggers may differ. */
+export function isSamePress(a: Press, b: Press): boolean {
+  return a.start === b.start || (a.peakAt === b.peakAt && Number(a.peakAt) >= Math.max(a.start, b.start));
+}
 
 export const CURVE_FIELDS = ['time', 'value'];
 export const ENVELOPE_FIELDS = ['time', 'low', 'high'];
@@ -63,7 +85,8 @@ export function readResult(payload: unknown, messageTopic: unknown): { result: R
   const given = fromJson(payload);
   if (!isRecord(given) || !('verdict' in given))
     throw input.refuse('msg.payload', payload, 'the result of a monitor node in cycle mode');
-  const result = Object.fromEntries(Object.entries(given).filter(([key]) => !ADDED.includes(key)));
+  const added = ADDED_TOGETHER.every((key) => key in given) ? [...ADDED, ...ADDED_TOGETHER] : ADDED;
+  const result = Object.fromEntries(Object.entries(given).filter(([key]) => !added.includes(key)));
   const { curve, envelope, ...summary } = result;
   const limits = isRecord(result.limits) ? result.limits : {};
   const text = (field: string): string | undefined => input.optionalText(`The result's ${field}`, result[field]);
@@ -77,11 +100,14 @@ export function readResult(payload: unknown, messageTopic: unknown): { result: R
     verdict: input.choice("The result's verdict", result.verdict, VERDICTS),
     reason: text('reason'),
     peak: input.optionalNumber("The result's peak", result.peak),
+    peakAt: typeof result.peakAt === 'number' ? result.peakAt : undefined,
     unit: text('unit'),
     low: input.optionalNumber("The result's limits.low", limits.low),
     high: input.optionalNumber("The result's limits.high", limits.high),
     part: nameOf('part', result.part),
     recipe: nameOf('recipe', result.recipe),
+    envelopeId: typeof result.envelopeId === 'string' ? result.envelopeId : undefined,
+    setup: result.setup === true,
     result: JSON.stringify(summary),
     curve: packPoints('curve', curve, CURVE_FIELDS),
     envelope: packPoints('envelope', envelope, ENVELOPE_FIELDS),

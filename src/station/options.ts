@@ -1,6 +1,17 @@
 import { property } from '../options/fields';
 
-export const ACTIONS = ['store', 'find', 'get', 'stats', 'export', 'reset'] as const;
+export const ACTIONS = [
+  'store',
+  'find',
+  'get',
+  'stats',
+  'trend',
+  'events',
+  'export',
+  'reset',
+  'backup',
+  'restore',
+] as const;
 export type Action = (typeof ACTIONS)[number];
 
 /** Escaped, the longest name still fits a file name of 255 bytes. */

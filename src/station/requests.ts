@@ -1,19 +1,31 @@
 /** What passes between Node-RED's process and a database's. */
 import type { ErrorCode } from '../errors';
-import type { Counts, Entry, StoredResult } from './entry';
-import type { Filter, Page } from './filter';
+import type { Attempt, Counts, Entry, StoredResult } from './entry';
+import type { EventEntry, StoredEvent } from './events';
+import type { EventPage, Filter, Page } from './filter';
 import type { Sensor, Source } from './names';
 import type { Retention } from './options';
 import type { Statistics } from './statistics';
+import type { Trend } from './trend';
 
-/** A reset waits its turn among the results, so that each is counted on the right side of it. */
-export type Change = Entry | 'reset';
+/** An event waits its turn among the results, so that each is on the right side of it. */
+export type Change = Entry | EventEntry;
+
+export function isEvent(change: Change): change is EventEntry {
+  return 'what' in change;
+}
+
+export function counted(counts: Counts, change: Change): Counts {
+  if (isEvent(change)) return change.what === 'shift' ? { ok: 0, nok: 0, unknown: 0 } : counts;
+  return change.setup ? counts : { ...counts, [change.verdict]: counts[change.verdict] + 1 };
+}
 
 export interface Written {
   counts: Counts;
-  /** A reset has neither. */
+  /** An event has none of these. */
   id?: number;
   sensor?: Sensor;
+  attempt?: Attempt;
 }
 
 export interface Setup extends Retention {
@@ -37,11 +49,13 @@ export interface Requests {
   find(page: Page): StoredResult[];
   get(id: number): StoredResult;
   stats(filter: Filter): Statistics;
+  trend(filter: Filter): Trend;
+  events(page: EventPage): StoredEvent[];
   export(request: { filter: Filter; station: string }): string[];
   due(request: { publisher: string; limit: number }): Due;
   acknowledge(request: { publisher: string; id: number }): void;
-  /** Removes the results that are past the limits. */
-  tidy(nothing: null): void;
+  /** Removes what is past the limits. */
+  tidy(request: { isCopying: boolean }): void;
 }
 
 export type Method = keyof Requests;
@@ -57,7 +71,9 @@ export interface Request {
 /** A long array comes in pieces, since reading one large message would hold up the flows. A reply with only an id is a sign of life. */
 export interface Reply {
   id: number;
+  /** The file is being rewritten, in steps that give no sign of life. */
+  isRewriting?: true;
   piece?: unknown[];
   done?: { answer?: unknown };
-  error?: { code: ErrorCode; message: string; reopen: boolean };
+  error?: { code: ErrorCode; message: string; reopen: boolean; isFinal?: boolean };
 }

@@ -1,5 +1,8 @@
+import { basename, join } from 'node:path';
 import { SingleTactError, withCode } from '../errors';
+import { backupFolderOf, backupPathOf, backupsOf, copyDatabase, findBackup } from './backups';
 import { DatabaseProcess } from './database-process';
+import type { EventEntry } from './events';
 import type { Retention } from './options';
 import type { Answer, Argument, Change, Method, Setup, Written } from './requests';
 import { SensorNames } from './sensor-names';
@@ -40,6 +43,8 @@ export class Station {
   private sinceTidy = Infinity;
   private overflowed = false;
   private queries = 0;
+  private copying?: AbortController;
+  private needsNewProcess = false;
 
   constructor(
     private readonly file: string,
@@ -64,11 +69,12 @@ export class Station {
   /** Resolves when what the user handed over is on disk, or cannot be put there. */
   async leave(user: User): Promise<void> {
     const isLast = this.users.size === 1;
-    if (isLast && this.fault) this.startWriting();
+    if (isLast && this.fault && !this.process?.isRefused) this.startWriting();
     await this.writing;
     this.users.delete(user);
     this.needsSetUp = true;
     if (this.inUse) return;
+    this.copying?.abort();
     clearTimeout(this.retry);
     clearInterval(this.tidyTimer);
     await this.process?.stop();
@@ -88,10 +94,47 @@ export class Station {
         );
       this.overflowed = true;
     });
-    if (this.fault) this.announce();
-    else this.startWriting();
     this.lastChange = written;
+    if (this.fault) {
+      void this.queue.keep();
+      this.announce();
+    } else {
+      this.startWriting();
+    }
     return written;
+  }
+
+  record(event: EventEntry): void {
+    void this.change(event);
+  }
+
+  /** Resolves with the copy's path. It holds every change that was made before. */
+  backUp(): Promise<string> {
+    return this.whileCopying(async (signal) => {
+      const { file } = this;
+      if (this.fault) throw this.fault;
+      const copy = backupPathOf(file, (backupsOf(file)[0]?.number ?? 0) + 1);
+      await copyDatabase(file, copy, join(backupFolderOf(file), `${basename(file)}.tmp`), signal);
+      this.tidy();
+      return copy;
+    });
+  }
+
+  /** Resolves with the backup's path, once that has taken the database's place. Results are stored until then. */
+  restore(filename?: string): Promise<string> {
+    return this.whileCopying(async (signal) => {
+      const { file } = this;
+      if (this.process?.isRefused) throw this.fault;
+      const backup = findBackup(file, filename);
+      await copyDatabase(backup, `${file}-restore`, `${file}-restore.tmp`, signal);
+      await this.writing;
+      signal.throwIfAborted();
+      this.needsNewProcess = true;
+      this.startWriting();
+      await this.writing;
+      if (this.fault) throw this.fault;
+      return backup;
+    });
   }
 
   /** Its answer includes every change that was made before. */
@@ -120,6 +163,20 @@ export class Station {
     return this.process.ask(method, argument);
   }
 
+  private async whileCopying<T>(work: (signal: AbortSignal) => Promise<T>): Promise<T> {
+    if (this.copying) throw new SingleTactError('BUSY', 'A backup or a restore is under way. Wait for its answer.');
+    const { signal } = (this.copying = new AbortController());
+    try {
+      await this.lastChange;
+      await this.writing;
+      return await work(signal);
+    } catch (error) {
+      throw withCode(error, 'STORAGE_FAILED');
+    } finally {
+      this.copying = undefined;
+    }
+  }
+
   private startWriting(): void {
     this.writing ??= this.write();
   }
@@ -133,7 +190,7 @@ export class Station {
         const process = await this.setUp();
         // An empty write shows whether a fault has passed.
         if (this.queue.size > 0 || this.fault) this.settle(await process.ask('write', this.queue.batch()));
-      } while (this.queue.size > 0 || this.needsSetUp);
+      } while (this.queue.size > 0 || this.needsSetUp || this.needsNewProcess);
       this.fault = undefined;
       this.overflowed = false;
       this.retryMs = FIRST_RETRY_MS;
@@ -141,12 +198,14 @@ export class Station {
       this.fail(withCode(error, 'STORAGE_FAILED'));
     }
     this.writing = undefined;
+    void this.queue.keep();
     if (this.sinceTidy >= TIDY_EVERY_RESULTS) this.tidy();
     this.announce();
   }
 
   private async setUp(): Promise<DatabaseProcess> {
-    if (!this.process || this.process.failure) {
+    if (!this.process || this.process.failure || this.needsNewProcess) {
+      this.needsNewProcess = false;
       await this.process?.stop();
       this.process = new DatabaseProcess(this.file);
     } else if (!this.needsSetUp && !this.fault) {
@@ -180,6 +239,7 @@ export class Station {
     if (!this.fault) this.report(error);
     this.fault = error;
     this.queue.release();
+    if (this.process?.isRefused) return;
     this.retry = setTimeout(() => this.startWriting(), this.retryMs);
     this.retryMs = Math.min(2 * this.retryMs, LAST_RETRY_MS);
   }
@@ -189,10 +249,11 @@ export class Station {
     if (this.tidying || this.fault) return;
     this.tidying = true;
     this.sinceTidy = 0;
-    void this.ask('tidy', null)
+    void this.ask('tidy', { isCopying: this.copying !== undefined })
       .then(
         () => undefined,
-        (error: SingleTactError) => error,
+        // A process that was stopped on purpose has no fault.
+        (error: SingleTactError) => (error.code === 'BUSY' ? undefined : error),
       )
       .then((error) => {
         this.tidying = false;

@@ -1,5 +1,5 @@
 import type { Verdict } from '../judging/result';
-import type { Counts } from './entry';
+import { type Counts, isSamePress } from './entry';
 
 /** The fewest peaks that give a capability index. */
 const ENOUGH_PEAKS = 25;
@@ -8,7 +8,10 @@ const D2 = 1.128;
 
 export interface Observation {
   verdict: Verdict;
+  reason: string | null;
+  start: number;
   peak: number | null;
+  peakAt: number | null;
   sensor: string;
   unit: string | null;
   low: number | null;
@@ -26,7 +29,7 @@ export interface Statistics extends Counts, Record<Figure, number | null> {
 /** Statistics of results that are added oldest first, in constant memory for each sensor. */
 export class Tally {
   private readonly counts: Counts = { ok: 0, nok: 0, unknown: 0 };
-  private readonly lastPeaks = new Map<string, number>();
+  private readonly lastPresses = new Map<string, Observation & { peak: number }>();
   private first?: Observation;
   private sameUnit = true;
   private sameLimits = true;
@@ -38,6 +41,9 @@ export class Tally {
   private ranges = 0;
   private rangeSum = 0;
 
+  /** `isSorted`: the results were chosen by their verdict, which cuts off the process's spread. */
+  constructor(private readonly options: { isSorted?: boolean } = {}) {}
+
   add(observation: Observation): void {
     const { verdict, peak, sensor, unit, low, high } = observation;
     this.counts[verdict]++;
@@ -46,6 +52,9 @@ export class Tally {
     this.first ??= observation;
     this.sameUnit &&= unit === this.first.unit;
     this.sameLimits &&= low === this.first.low && high === this.first.high;
+    const last = this.lastPresses.get(sensor);
+    if (last && isSamePress(last, observation)) return;
+    this.lastPresses.set(sensor, observation as Observation & { peak: number });
     this.min = Math.min(this.min, peak);
     this.max = Math.max(this.max, peak);
 
@@ -55,11 +64,9 @@ export class Tally {
     this.mean += step / this.peaks;
     this.squares += step * (peak - this.mean);
 
-    const last = this.lastPeaks.get(sensor);
-    this.lastPeaks.set(sensor, peak);
     if (last === undefined) return;
     this.ranges++;
-    this.rangeSum += Math.abs(peak - last);
+    this.rangeSum += Math.abs(peak - last.peak);
   }
 
   result(): Statistics {
@@ -77,6 +84,7 @@ export class Tally {
 
   private obstacle(): string | undefined {
     if (!this.sameUnit) return 'the units differ';
+    if (this.options.isSorted) return 'sorted by verdict';
     if (this.peaks < ENOUGH_PEAKS) return `fewer than ${ENOUGH_PEAKS} peaks`;
     if (!this.sameLimits) return 'the limits differ';
     if (this.first?.low === null && this.first.high === null) return 'no limits';

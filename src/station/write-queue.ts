@@ -1,6 +1,7 @@
 import { type Counts, type Entry, sizeOf } from './entry';
 import { keyOf } from './names';
-import type { Change, Written } from './requests';
+import { type Change, counted, isEvent, type Written } from './requests';
+import type { WaitingFile } from './waiting-file';
 
 export const QUEUE_LIMIT = 20_000;
 const CHARACTER_LIMIT = 100_000_000;
@@ -14,22 +15,21 @@ interface Waiting {
 }
 
 function weightOf(change: Change): number {
-  return change === 'reset' ? 0 : sizeOf(change);
+  return isEvent(change) ? change.to.length + (change.from?.length ?? 0) : sizeOf(change);
 }
 
-function counted(counts: Counts, change: Change): Counts {
-  return change === 'reset'
-    ? { ok: 0, nok: 0, unknown: 0 }
-    : { ...counts, [change.verdict]: counts[change.verdict] + 1 };
-}
-
-/** Changes that are not on disk yet, oldest first. They stay through a fault, and are written when it has passed. */
+/** Changes that are not in the database yet, oldest first. They stay through a fault, and are written when it has passed. */
 export class WriteQueue {
   /** With all that callers were told of, written or not. */
   counts: Counts = { ok: 0, nok: 0, unknown: 0 };
 
-  private readonly waiting = new Map<string | symbol, Waiting>();
+  private readonly waiting = new Map<string, Waiting>();
   private characters = 0;
+
+  /** It starts with what an earlier run left in the file. */
+  constructor(private readonly file?: WaitingFile) {
+    for (const change of file?.load() ?? []) this.add(change, () => undefined, true);
+  }
 
   get size(): number {
     return this.waiting.size;
@@ -37,7 +37,7 @@ export class WriteQueue {
 
   /** Returns false when it is full. A result that comes by two wires waits once. */
   add(change: Change, caller: (written: Written) => void, failing: boolean): boolean {
-    const key = change === 'reset' ? Symbol() : `${keyOf(change)} ${change.result}`;
+    const key = isEvent(change) ? change.key : `${keyOf(change)} ${change.result}`;
     let waiting = this.waiting.get(key);
     if (!waiting) {
       if (failing) this.counts = counted(this.counts, change);
@@ -67,7 +67,7 @@ export class WriteQueue {
   settle(batch: Written[]): void {
     const oldest = this.waiting.entries();
     for (const written of batch) {
-      const [key, { change, callers }] = oldest.next().value as [string | symbol, Waiting];
+      const [key, { change, callers }] = oldest.next().value as [string, Waiting];
       this.waiting.delete(key);
       this.characters -= weightOf(change);
       for (const caller of callers) caller(written);
@@ -92,7 +92,15 @@ export class WriteQueue {
     }
   }
 
+  /** Puts those in the file that were passed on without being written, or removes it. Gives its path if it holds them all. */
+  async keep(): Promise<string | undefined> {
+    await this.file?.keep(() =>
+      [...this.waiting.values()].filter(({ callers }) => callers.length === 0).map(({ change }) => change),
+    );
+    return this.file?.path;
+  }
+
   *entries(): Iterable<Entry> {
-    for (const { change } of this.waiting.values()) if (change !== 'reset') yield change;
+    for (const { change } of this.waiting.values()) if (!isEvent(change)) yield change;
   }
 }

@@ -1,8 +1,8 @@
-import { mkdirSync, statSync } from 'node:fs';
+import { statSync } from 'node:fs';
 import { dirname } from 'node:path';
 import type Libsql from 'libsql';
+import { makeFolder } from '../durable';
 import { Unusable } from './failures';
-import { APPLICATION_ID, SCHEMA, VERSION } from './schema';
 
 export type Value = string | number | null | undefined;
 
@@ -16,9 +16,10 @@ export class Connection {
 
   private constructor(
     private readonly database: Libsql.Database,
-    private readonly file: string,
+    readonly file: string,
   ) {
     this.inode = statSync(file, { bigint: true }).ino;
+    this.exec(`PRAGMA busy_timeout = ${LOCK_WAIT_MS}`);
   }
 
   static async open(file: string): Promise<Connection> {
@@ -28,32 +29,20 @@ export class Connection {
         'Install this package again, with its optional dependencies.',
       );
     });
-    mkdirSync(dirname(file), { recursive: true });
-    const connection = new Connection(new Database(file), file);
-    connection.prepareFile();
-    return connection;
+    makeFolder(dirname(file));
+    return new Connection(new Database(file), file);
   }
 
-  /** Nothing is written before the file is known to be ours, or empty. */
-  private prepareFile(): void {
-    this.exec(`PRAGMA busy_timeout = ${LOCK_WAIT_MS}`);
-    const isEmpty = (): boolean =>
-      this.value('SELECT count(*) FROM sqlite_schema') === 0 && this.value('PRAGMA user_version') === 0;
-    if (isEmpty()) {
-      this.exec('PRAGMA auto_vacuum = INCREMENTAL');
-      this.transaction(() => isEmpty() && this.exec(SCHEMA));
-    }
-    if (this.value('PRAGMA application_id') !== APPLICATION_ID) {
-      throw new Unusable('belongs to another program', 'Move it away, or give the station another name or folder.');
-    }
-    const version = this.value<number>('PRAGMA user_version');
-    if (version !== VERSION) {
-      throw new Unusable(
-        `has format ${version}, and this version of the package knows format ${VERSION}`,
-        'Upgrade the package, or give the station another folder.',
-      );
-    }
-    this.exec('PRAGMA journal_mode = WAL; PRAGMA synchronous = FULL; PRAGMA journal_size_limit = 4194304');
+  get pageSize(): number {
+    return this.value('PRAGMA page_size') as number;
+  }
+
+  get bytes(): number {
+    return (this.value('PRAGMA page_count') as number) * this.pageSize;
+  }
+
+  get bytesInUse(): number {
+    return this.bytes - (this.value('PRAGMA freelist_count') as number) * this.pageSize;
   }
 
   /** Writes to a file that was deleted would succeed, and be lost. */
@@ -93,16 +82,25 @@ export class Connection {
       return outcome;
     } catch (error) {
       // A statement that failed is left unfinished, and SQLite may have rolled back already.
-      this.statements.clear();
+      this.forgetStatements();
       if (this.database.inTransaction) this.exec('ROLLBACK');
       throw error;
     }
   }
 
-  /** Moves the log into the file, so that a copy of the file alone is whole. */
-  checkpoint(): void {
+  /** Moves the log into the file, so that a copy of the file alone is whole. False if a reader is in the way. */
+  checkpoint(waitMs = LOCK_WAIT_MS): boolean {
     this.checkInPlace();
-    this.exec('PRAGMA wal_checkpoint(TRUNCATE)');
+    this.exec(`PRAGMA busy_timeout = ${waitMs}`);
+    try {
+      return this.value('PRAGMA wal_checkpoint(TRUNCATE)') === 0;
+    } finally {
+      this.exec(`PRAGMA busy_timeout = ${LOCK_WAIT_MS}`);
+    }
+  }
+
+  forgetStatements(): void {
+    this.statements.clear();
   }
 
   private prepared(sql: string): Libsql.Statement<unknown[]> {

@@ -1,11 +1,13 @@
 import type { Verdict } from '../../judging/result';
 import { input } from '../../options/fields';
 import { CSV_HEADER, csvRow } from '../csv';
-import { CURVE_FIELDS, ENVELOPE_FIELDS, LAST_TIME, type StoredResult, unpackPoints } from '../entry';
+import { CURVE_FIELDS, ENVELOPE_FIELDS, type StoredResult, unpackPoints } from '../entry';
 import type { Filter, Page } from '../filter';
 import { type Statistics, Tally } from '../statistics';
-import type { Connection, Value } from './connection';
-import { BLOCK } from './schema';
+import { type Trend, TrendTally } from '../trend';
+import type { Connection } from './connection';
+import { observe } from './digests';
+import { Selection } from './selection';
 
 /** Work that stops at each `yield`, so that a write never waits for all of it. */
 export type Steps<T> = Generator<void, T>;
@@ -15,58 +17,23 @@ export interface ResultRow {
   topic: string;
   total: number;
   result: string;
+  attempt: number | null;
+  previous: Verdict | null;
 }
+
+export const RESULT_COLUMNS = 'id, topic, total, result, attempt, previous';
 
 /** About 50 MB of text. */
 const EXPORT_LIMIT = 250_000;
 const ROWS_PER_STEP = 250;
 
-export function resultOf({ id, topic, total, result }: ResultRow): StoredResult {
-  return { id, topic, total, ...(JSON.parse(result) as object) };
-}
-
-/** The index that leaves the fewest rows, as a rule. SQLite has no figures to choose by. */
-function indexFor({ part, verdict, recipe, topic }: Filter): string {
-  if (part !== undefined) return 'INDEXED BY results_part';
-  if (verdict !== undefined && verdict !== 'ok') return 'INDEXED BY results_verdict';
-  if (recipe !== undefined) return 'INDEXED BY results_recipe';
-  if (topic !== undefined) return 'INDEXED BY results_topic';
-  return verdict === undefined ? 'NOT INDEXED' : 'INDEXED BY results_verdict';
-}
-
-/** A filter's rows, block by block. Times need not rise with ids, since a clock can be set back. */
-class Selection {
-  /** The first id of each block that may hold some, rising. */
-  readonly blocks: number[];
-  readonly sql: string;
-  private readonly values: Value[];
-  private readonly lastId: number;
-
-  constructor(db: Connection, filter: Filter, before = Infinity) {
-    const { from = -LAST_TIME, to = LAST_TIME } = filter;
-    const fields = (['part', 'verdict', 'recipe', 'topic'] as const).filter((field) => filter[field] !== undefined);
-    this.lastId = Math.min(before - 1, db.value<number>('SELECT max(id) FROM results') ?? 0);
-    const blocks = db.value<string>(
-      'SELECT json_group_array(block) FROM blocks WHERE latest >= ? AND earliest <= ?',
-      from,
-      to,
-    ) as string;
-    this.blocks = (JSON.parse(blocks) as number[])
-      .map((block) => block * BLOCK)
-      .filter((first) => first <= this.lastId)
-      .sort((a, b) => a - b);
-    this.sql = `FROM results ${indexFor(filter)} WHERE id BETWEEN ? AND ? AND start BETWEEN ? AND ? ${fields.map((field) => `AND ${field} = ?`).join(' ')}`;
-    this.values = [from, to, ...fields.map((field) => filter[field])];
-  }
-
-  valuesFor(first: number): Value[] {
-    return [first, Math.min(first + BLOCK - 1, this.lastId), ...this.values];
-  }
+export function resultOf({ id, topic, total, result, attempt, previous }: ResultRow): StoredResult {
+  return { id, topic, total, ...(JSON.parse(result) as object), ...(attempt && previous && { attempt, previous }) };
 }
 
 export function* find(db: Connection, page: Page): Steps<StoredResult[]> {
   const selection = new Selection(db, page, page.before);
-  const sql = `SELECT id, topic, total, result ${selection.sql} ORDER BY id DESC LIMIT ?`;
+  const sql = `SELECT ${RESULT_COLUMNS} ${selection.sql} ORDER BY id DESC LIMIT ?`;
   const found: StoredResult[] = [];
   for (const block of selection.blocks.toReversed()) {
     found.push(...db.rows<ResultRow>(sql, ...selection.valuesFor(block), page.limit - found.length).map(resultOf));
@@ -78,7 +45,7 @@ export function* find(db: Connection, page: Page): Steps<StoredResult[]> {
 
 export function get(db: Connection, id: number): StoredResult {
   const [row] = db.rows<ResultRow & { curve: string | null; envelope: string | null }>(
-    'SELECT id, topic, total, result, points AS curve, envelope FROM results LEFT JOIN curves USING (id) WHERE id = ?',
+    `SELECT ${RESULT_COLUMNS}, points AS curve, envelope FROM results LEFT JOIN curves USING (id) WHERE id = ?`,
     id,
   );
   if (!row)
@@ -92,32 +59,15 @@ export function get(db: Connection, id: number): StoredResult {
   );
 }
 
-/**
- * JSON text crosses from the addon several times faster than rows would. Writing numbers into it is most of the work,
- * so a row whose unit and limits are the given ones has null for them.
- */
-const COLUMNS_FOR_STATS = `
-  json_group_array(verdict) AS verdicts, json_group_array(peak) AS peaks, json_group_array(sensor) AS sensors,
-  json_group_array(iif(unit IS ? AND low IS ? AND high IS ?, NULL, json_array(unit, low, high))) AS terms`;
-
 export function* stats(db: Connection, filter: Filter): Steps<Statistics> {
-  type Terms = [unit: string | null, low: number | null, high: number | null];
-  const selection = new Selection(db, filter);
-  const sql = `SELECT ${COLUMNS_FOR_STATS} FROM (SELECT verdict, peak, sensor, unit, low, high ${selection.sql} ORDER BY id)`;
-  const tally = new Tally();
-  let usual: Terms = [null, null, null];
-  for (const block of selection.blocks) {
-    const [columns] = db.rows<Record<string, string>>(sql, ...usual, ...selection.valuesFor(block));
-    const peaks = JSON.parse(columns.peaks) as (number | null)[];
-    const sensors = JSON.parse(columns.sensors) as string[];
-    const terms = JSON.parse(columns.terms) as (Terms | null)[];
-    (JSON.parse(columns.verdicts) as Verdict[]).forEach((verdict, i) => {
-      const [unit, low, high] = terms[i] ?? usual;
-      tally.add({ verdict, peak: peaks[i], sensor: sensors[i], unit, low, high });
-    });
-    usual = terms.at(-1) ?? usual;
-    yield;
-  }
+  const tally = new Tally({ isSorted: filter.verdict !== undefined });
+  yield* observe(db, filter, tally, { withPeakAts: true });
+  return tally.result();
+}
+
+export function* trend(db: Connection, filter: Filter): Steps<Trend> {
+  const tally = new TrendTally();
+  yield* observe(db, filter, tally, { withPeakAts: false });
   return tally.result();
 }
 
@@ -136,7 +86,7 @@ export function* exportCsv(db: Connection, filter: Filter, station: string): Ste
   const pieces = [CSV_HEADER];
   for (const block of selection.blocks) {
     const rows = db.rows<ResultRow>(
-      `SELECT id, topic, total, result ${selection.sql} ORDER BY id`,
+      `SELECT ${RESULT_COLUMNS} ${selection.sql} ORDER BY id`,
       ...selection.valuesFor(block),
     );
     yield;

@@ -1,11 +1,15 @@
+/** docs/results.md describes the tables. A change needs a new step. */
+
 /** "STac", which marks the file as ours. */
 export const APPLICATION_ID = 0x53546163;
-export const VERSION = 1;
 /** Ids in a block. A query reads one block at a time, and lets writes in between. */
 export const BLOCK = 2048;
+/** A result changes a few bytes in each of a dozen pages, and each page is written whole. So they are small. */
+export const PAGE_SIZE = 1024;
 
-/** docs/results.md describes it. A change needs a new VERSION, and a migration. */
-export const SCHEMA = `
+/** Step `n` takes a file from format `n` to the next. Each is one transaction, and reads no result. */
+export const STEPS = [
+  `
 CREATE TABLE results (
   id INTEGER PRIMARY KEY AUTOINCREMENT,
   start REAL NOT NULL,
@@ -44,5 +48,39 @@ INSERT INTO counts VALUES (0, 0, 0);
 CREATE TABLE outboxes (publisher TEXT PRIMARY KEY, acknowledged INTEGER NOT NULL, dropped INTEGER NOT NULL DEFAULT 0);
 
 PRAGMA application_id = ${APPLICATION_ID};
-PRAGMA user_version = ${VERSION};
-`;
+`,
+  `
+ALTER TABLE results ADD COLUMN setup INTEGER;
+ALTER TABLE results ADD COLUMN attempt INTEGER;
+ALTER TABLE results ADD COLUMN previous TEXT;
+ALTER TABLE results ADD COLUMN envelope_id TEXT;
+
+CREATE TABLE events (
+  id INTEGER PRIMARY KEY AUTOINCREMENT,
+  time REAL NOT NULL,
+  what TEXT NOT NULL,
+  old TEXT NOT NULL,
+  new TEXT NOT NULL,
+  who TEXT,
+  topic TEXT,
+  node TEXT,
+  last_result INTEGER NOT NULL,
+  subject TEXT NOT NULL,
+  key TEXT NOT NULL UNIQUE
+);
+CREATE INDEX events_subject ON events (subject);
+
+CREATE TABLE digests (block INTEGER PRIMARY KEY, digest TEXT NOT NULL);
+CREATE TRIGGER results_deleted AFTER DELETE ON results BEGIN
+  DELETE FROM digests WHERE block = old.id / ${BLOCK};
+END;
+CREATE TRIGGER results_updated AFTER UPDATE ON results BEGIN
+  DELETE FROM digests WHERE block = old.id / ${BLOCK};
+END;
+
+CREATE TABLE station (lineage TEXT NOT NULL, floor INTEGER NOT NULL, is_backup INTEGER NOT NULL, clock TEXT);
+INSERT INTO station VALUES (lower(hex(randomblob(8))), 0, 0, NULL);
+`,
+];
+
+export const VERSION = STEPS.length;
