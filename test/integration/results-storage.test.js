@@ -31,10 +31,10 @@ describe('a station whose storage fails', () => {
     ],
     [
       'is from a later version',
-      'has format 2, and this version of the package knows format 1. Upgrade',
+      'has format 3, and this version of the package knows format 2. Upgrade',
       async () => {
         await createDatabase();
-        sql(file, 'PRAGMA user_version = 2');
+        sql(file, 'PRAGMA user_version = 3');
         sql(file, 'PRAGMA wal_checkpoint(TRUNCATE)');
       },
     ],

@@ -85,7 +85,7 @@ describe('a station and the sqlite3 command', () => {
       String(
         execFileSync('sqlite3', [copy, 'SELECT part, peak FROM results; PRAGMA user_version; PRAGMA integrity_check']),
       ),
-      'Ø 12|6.0\n1\nok\n',
+      'Ø 12|6.0\n2\nok\n',
     );
 
     const other = spawn('sqlite3', [file]);

@@ -14,8 +14,18 @@ describe("a station's statistics", () => {
     6.12, 5.98, 6.05, 6.21, 5.94, 6.08, 6.15, 6.02, 6.19, 6.11, 6.25, 6.07, 6.18, 6.31, 6.14, 6.22, 6.35, 6.17, 6.28,
     6.41, 6.24, 6.33, 6.46, 6.29, 6.38,
   ];
+  let presses = 0;
   const observed = (fields) =>
-    PEAKS.map((peak) => ({ verdict: 'ok', peak, sensor: '8', unit: 'N', low: 5, high: 7, ...fields }));
+    PEAKS.map((peak) => ({
+      verdict: 'ok',
+      start: presses++,
+      peak,
+      sensor: '8',
+      unit: 'N',
+      low: 5,
+      high: 7,
+      ...fields,
+    }));
 
   function statisticsOf(observations) {
     const tally = new Tally();
@@ -91,7 +101,7 @@ describe("users' text at a station", () => {
           ...csvRow({ id: 1, start: 0, part }, 'station1').matchAll(/("(?:[^"]|"")*"|[^",\r\n]*)(?:,|\r\n$)/gy),
         ].map(([, cell]) => cell);
         const text = cells[6].replace(/^"(.*)"$/s, (_, inner) => inner.replaceAll('""', '"'));
-        assert.deepEqual([cells.length, text.replaceAll("'", '')], [28, part]);
+        assert.deepEqual([cells.length, text.replaceAll("'", '')], [31, part]);
         assert.doesNotMatch(text, /^\s*[=+\-@]/);
       }),
     ));
