@@ -1,14 +1,17 @@
 import type { NodeAPI } from 'node-red';
 import { property } from '../../src/options/fields';
-import { Publisher, type PublisherOptions } from '../../src/station/mqtt/publisher';
+import { Publisher, type PublisherOptions, SLOWED } from '../../src/station/mqtt/publisher';
+import { ask } from '../shared/commands';
 import { conditionChanged, problemOf, reportCondition } from '../shared/conditions';
 import { onInput, type Properties, raise, setUp } from '../shared/node';
 import { errorStatus, type Status, StatusLine } from '../shared/status';
 import { stationOptionsOf, useStation } from '../station/station-node';
+import { memoryOf, runningSources } from './flows';
 import { inputOf } from './input';
 import { type MqttNode, parseMqttOptions } from './options';
 
 const CONNECTED: Status = { fill: 'green', shape: 'dot', text: 'connected', state: 'connected' };
+const CONNECTED_SLOWLY: Status = { fill: 'yellow', shape: 'dot', text: 'connected, slowed', state: 'connected' };
 const CONNECTING: Status = { fill: 'yellow', shape: 'ring', text: 'connecting', state: 'connecting' };
 
 /** What is in use on each broker. Two nodes with one prefix or one client id would throw each other off it. */
@@ -39,17 +42,19 @@ function start(RED: NodeAPI, node: MqttNode, properties: Properties): void {
   let known = '';
 
   const changed = (): void => {
-    const { faults, online } = publisher;
+    const { faults, online, isSlowed } = publisher;
     if (faults.length > 0) status.show(errorStatus(faults[0]));
-    else status.show(online ? CONNECTED : CONNECTING);
-    if (faults.join() === known) return;
-    known = faults.join();
+    else if (online) status.show(isSlowed ? CONNECTED_SLOWLY : CONNECTED);
+    else status.show(CONNECTING);
+    const now = [...faults, isSlowed].join();
+    if (now === known) return;
+    known = now;
     conditionChanged(node);
   };
   const station = useStation(RED, node, stationOptions, {
     publisher: { id: options.id, deployed: deployedIds(RED) },
     changed() {
-      publisher.wake();
+      publisher.stationChanged();
       changed();
     },
     closing: () => publisher.close(),
@@ -58,10 +63,17 @@ function start(RED: NodeAPI, node: MqttNode, properties: Properties): void {
     changed,
     failed: (error) => raise(node, error),
     warn: (text) => node.warn(text),
-    command: (command) => node.send(command),
+    ask: (command) => ask(command, (msg) => node.send(msg)),
+    running: runningSources,
+    memory: () => memoryOf(RED, node),
   });
   changed();
-  reportCondition(node, () => ({ problems: publisher.faults.map((fault) => problemOf(fault, false)) }));
+  reportCondition(node, () => ({
+    problems: [
+      ...publisher.faults.map((fault) => problemOf(fault, false)),
+      ...(publisher.isSlowed ? [{ code: 'slowed', text: SLOWED, blocking: false }] : []),
+    ],
+  }));
   // The status stays with the broker, whatever one message does.
   onInput(node, inputOf(station, publisher), () => undefined);
 }

@@ -19,6 +19,7 @@ async function startMosquitto(port, settings = 'allow_anonymous true') {
   child.stderr.on('data', (text) => log.push(String(text)));
   await log.until((all) => / running/.test(all.join('')));
   return {
+    log,
     async stop() {
       child.kill();
       await ended(child);
@@ -43,15 +44,20 @@ function secured(user, password) {
   ];
   execFileSync('openssl', ['req', '-x509', ...request, '-keyout', key, '-out', ca], { stdio: 'pipe' });
   execFileSync('mosquitto_passwd', ['-c', '-b', passwords, user, password]);
+  const tls = `certfile ${ca}\nkeyfile ${key}`;
   const settings = [
-    `certfile ${ca}`,
-    `keyfile ${key}`,
+    tls,
     `password_file ${passwords}`,
     'persistence true',
     `persistence_location ${folder}/`,
     'max_queued_messages 0',
   ];
-  return { ca, settings: settings.join('\n') };
+  return {
+    ca,
+    tls,
+    certificate: { key: fs.readFileSync(key), cert: fs.readFileSync(ca) },
+    settings: settings.join('\n'),
+  };
 }
 
 module.exports = { startMosquitto, secured };

@@ -50,7 +50,11 @@ describe('a subscriber of the released topics', () => {
       observe((port) => releasedExample('MQTT', { 'forward-broker': { port } })),
       observe((port) => example('MQTT', { 'forward-publish': { url: `mqtt://127.0.0.1:${port}` } })),
     ]);
-    assert.deepEqual([now.topics, now.retained, now.states], [then.topics, then.retained, then.states]);
+    assert.deepEqual([now.retained, now.states], [then.retained, then.states]);
+    assert.deepEqual(
+      [...then.topics].filter((topic) => !now.topics.has(topic)),
+      [],
+    );
     assert.ok(then.fields.size > 30, [...then.fields].join());
     assert.deepEqual(
       [...then.fields].filter((field) => !now.fields.has(field)),

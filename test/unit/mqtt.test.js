@@ -1,8 +1,13 @@
 const assert = require('node:assert/strict');
-const { CommandReader } = require('../../dist/src/station/mqtt/commands');
+const fs = require('node:fs');
+const path = require('node:path');
+const { readRequest } = require('../../dist/src/station/mqtt/commands');
 const { forceWith } = require('../../dist/src/station/mqtt/force');
 const { FramePacker } = require('../../dist/src/station/mqtt/frames');
 const { parseBrokerUrl } = require('../../dist/src/station/mqtt/options');
+const { healthIn } = require('../../dist/src/station/mqtt/payloads');
+const { targetOf } = require('../../dist/src/station/mqtt/targets');
+const { COMMANDS, PUBLISHED, SUBSCRIPTIONS } = require('../../dist/src/station/mqtt/topics');
 const { check, fc } = require('../support/property');
 
 describe("a broker's url", () => {
@@ -36,45 +41,121 @@ describe("a broker's url", () => {
   });
 });
 
-describe('commands from a broker', () => {
-  const newReader = () =>
-    new CommandReader(
-      (name) => (name === 'plate' ? { name, topic: 'sum/plate' } : undefined),
-      () => undefined,
+describe('the topics', () => {
+  const read = (file) => fs.readFileSync(path.join(__dirname, '../..', file), 'utf8');
+  const codeIn = (text) => [...text.matchAll(/`([^`]+)`/g)].map(([, code]) => code);
+  /** The rows of the first table under a heading of the manual. */
+  function tableOf(heading) {
+    const [table] = /(^\|.*\n)+/m.exec(read('docs/mqtt.md').split(`\n## ${heading}\n`)[1]);
+    const rows = table.trim().split('\n').slice(2);
+    return rows.map((row) =>
+      row
+        .split('|')
+        .slice(1, -1)
+        .map((cell) => cell.trim()),
     );
+  }
+  const deliveryOf = ({ qos, retain }) => `${qos}${retain ? ', retained' : ''}`;
 
-  it('are a command or a refusal, whatever their bytes', () => {
+  it('are in the manual, with their QoS and every field', () => {
+    assert.deepEqual(
+      tableOf('Topics').map(([topic, delivery, payload]) => [
+        codeIn(topic)[0],
+        delivery,
+        /^`\{(.*?)\}`/.exec(payload)?.[1].split(', '),
+      ]),
+      Object.entries(PUBLISHED).map(([topic, entry]) => [
+        topic,
+        deliveryOf(entry),
+        entry.fields && Object.keys(entry.fields),
+      ]),
+    );
+    assert.deepEqual(
+      tableOf('Commands').map(([topic]) => codeIn(topic)[0]),
+      Object.keys(COMMANDS),
+    );
+  });
+
+  it("are in the node's help", () => {
+    const help = read('nodes/mqtt/help.html').replaceAll('&lt;', '<').replaceAll('&gt;', '>');
+    for (const topic of Object.keys({ ...PUBLISHED, ...COMMANDS }))
+      assert.ok(help.includes(`<code>${topic}</code>`), topic);
+  });
+
+  it('include all that were released', () => {
+    for (const [topic, delivery, fields = ''] of [
+      ['state', '1, retained'],
+      ['health', '0, retained', 'state code concern simulated errors sensors ready text problems'],
+      ['<sensor>/frames', '0', 'address topic unit missed total frames'],
+      ['<sensor>/cycle', '1'],
+    ]) {
+      assert.equal(deliveryOf(PUBLISHED[topic]), delivery);
+      for (const field of fields.match(/\w+/g) ?? []) assert.ok(PUBLISHED[topic].fields[field], `${topic} ${field}`);
+    }
+    for (const filter of ['tare', '+/tare', 'recipe', '+/recipe', 'part', '+/part'])
+      assert.ok(SUBSCRIPTIONS.includes(filter), filter);
+  });
+});
+
+describe('health for a broker', () => {
+  it('names the recipe and the part only when all sensors have the same', () => {
+    const judging = [{ recipe: 'cap', part: 'A' }, { recipe: 'cap' }];
+    const { lamp, recipe, part } = healthIn({ payload: { ready: true, lamp: 'waiting', judging } });
+    assert.deepEqual([lamp, recipe, part], ['waiting', 'cap', null]);
+  });
+});
+
+describe('commands from a broker', () => {
+  it('are a command or a refusal, whatever their bytes, and a recipe or a part always reaches the monitor', () => {
     const payload = fc
-      .oneof(fc.uint8Array(), fc.json(), fc.constantFrom('true', 'false 8', 'TRUE plate'))
+      .oneof(fc.uint8Array({ minLength: 1 }), fc.json(), fc.constantFrom('true', 'false 8', 'TRUE plate'))
       .map((bytes) => Buffer.from(bytes));
     return check(
       fc.property(
-        fc.constantFrom('', '8/', 'plate/', 'other/'),
-        fc.constantFrom('tare', 'recipe', 'part'),
+        fc.constantFrom('', '8/', 'plate/'),
+        fc.constantFrom(...Object.keys(COMMANDS)),
         payload,
-        (sensor, kind, bytes) => {
-          let command;
+        (level, kind, bytes) => {
+          let request;
           try {
-            command = newReader().read(sensor + kind, bytes, false);
+            request = readRequest(level + kind, bytes);
           } catch (error) {
-            return assert.equal(error.code, 'INVALID_INPUT');
+            return assert.deepEqual([error.code, ['recipe', 'part'].includes(kind)], ['INVALID_INPUT', false]);
           }
-          assert.deepEqual(
-            Object.keys(command ?? {}).filter((key) => key !== 'topic'),
-            bytes.length > 0 ? [kind] : [],
-          );
-          if (sensor && command) assert.equal(command.topic, { '8/': 'singletact/8', 'plate/': 'sum/plate' }[sensor]);
+          assert.deepEqual(Object.keys(request.command), [kind]);
+          if (level) assert.equal(`${request.sensor}/`, level);
         },
       ),
     );
   });
 
-  it('apply a retained recipe once, so that a reconnect does not undo a later choice', () => {
-    const reader = newReader();
-    const read = (text, retained) => reader.read('recipe', Buffer.from(text), retained);
+  it('keep a name that looks like a number as text', () => {
+    const recipes = ['10', 'null', '{"low":4}'].map((text) => readRequest('recipe', Buffer.from(text)).command.recipe);
+    assert.deepEqual(recipes, ['10', null, { low: 4 }]);
+  });
+
+  it('find a sensor by the name that it has or will get, and tell when it is gone', () => {
+    const roster = {
+      named: (name) => (name === '8' ? { name, topic: 'singletact/8', address: 8 } : undefined),
+      running: () => [
+        { topic: 'edited', address: 8 },
+        { topic: 'left', address: 9 },
+        { topic: 'singletact/plate' },
+        { topic: 'usb/a', address: 4 },
+        { topic: 'usb/b', address: 4 },
+      ],
+    };
     assert.deepEqual(
-      [read('10', true), read('10', true), read('10', false), read('null', true)],
-      [{ recipe: '10' }, undefined, { recipe: '10' }, { recipe: null }],
+      ['008', 'edited', '9', 'plate', '4', '99', 'other'].map((name) => targetOf(name, roster)),
+      [
+        { topic: 'singletact/8', isGone: true },
+        { topic: 'edited', isGone: false },
+        { topic: 'left', isGone: false },
+        { topic: 'singletact/plate', isGone: false },
+        undefined,
+        { topic: 'singletact/99', isGone: true },
+        undefined,
+      ],
     );
   });
 });

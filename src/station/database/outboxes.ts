@@ -4,8 +4,8 @@ import { resultOf, type ResultRow } from './queries';
 
 /** Each mqtt node's place in the results: all after the last one that its broker acknowledged are due. */
 export class Outboxes {
-  /** The last id handed to each. An acknowledgement of any other is meant for a file that this one replaced. */
-  private readonly handedOut = new Map<string, number>();
+  /** The ids last handed to each. An acknowledgement of any other is meant for a file that this one replaced. */
+  private readonly handedOut = new Map<string, number[]>();
   /** Ahead of the file while that cannot be written, so that a full disk does not make results repeat. */
   private readonly acknowledged = new Map<string, number>();
 
@@ -50,14 +50,18 @@ export class Outboxes {
       sensor: { name: row.sensor, topic: row.topic, address: row.address ?? undefined },
       result: resultOf(row),
     }));
-    if (rows.length > 0) this.handedOut.set(publisher, rows[rows.length - 1].id);
+    if (rows.length > 0)
+      this.handedOut.set(
+        publisher,
+        rows.map(({ id }) => id),
+      );
     const dropped = db.value<number>('SELECT dropped FROM outboxes WHERE publisher = ?', publisher) ?? 0;
     if (dropped > 0) db.transaction(() => db.run('UPDATE outboxes SET dropped = 0 WHERE publisher = ?', publisher));
     return { results, dropped };
   }
 
   acknowledge(publisher: string, id: number): void {
-    if (this.handedOut.get(publisher) !== id) return;
+    if (!this.handedOut.get(publisher)?.includes(id)) return;
     this.acknowledged.set(publisher, id);
     this.db.transaction(() => this.db.run('UPDATE outboxes SET acknowledged = ? WHERE publisher = ?', id, publisher));
   }

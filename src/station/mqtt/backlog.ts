@@ -2,13 +2,10 @@ import { SingleTactError, withCode } from '../../errors';
 import type { Entry } from '../entry';
 import type { Station } from '../station';
 import type { BrokerLink } from './broker-link';
-import { identityOf } from './payloads';
-import { publication } from './topics';
+import type { ResultSender } from './result-sender';
 
-/** At most this many are unacknowledged, so at most this many come twice after a cut. */
+/** Acknowledgements are noted for this many at a time, so at most this many come twice after a kill. */
 const BATCH = 25;
-/** 500 results a second. */
-const MS_PER_RESULT = 2;
 const RETRY_MS = 5000;
 
 export interface BacklogEvents {
@@ -33,6 +30,7 @@ export class Backlog {
   constructor(
     private readonly station: Station,
     private readonly link: BrokerLink,
+    private readonly sender: ResultSender,
     private readonly publisher: string,
     private readonly events: BacklogEvents,
   ) {}
@@ -53,68 +51,50 @@ export class Backlog {
   private async send(): Promise<void> {
     do {
       this.woken = false;
-      const began = performance.now();
-      const sent = (await this.sendStored()) || (await this.sendUnstored());
-      if (sent === 0) continue;
-      this.woken = true;
-      await new Promise((resolve) =>
-        setTimeout(resolve, Math.max(0, began + sent * MS_PER_RESULT - performance.now())),
-      );
+      if ((await this.sendStored()) || (await this.sendUnstored())) this.woken = true;
     } while (this.woken && !this.closed);
     this.sending = undefined;
   }
 
-  private async sendStored(): Promise<number> {
+  /** Resolves with whether there was any to send. */
+  private async sendStored(): Promise<boolean> {
     const { station, link, publisher } = this;
+    const limit = link.session ? BATCH : 0;
     let due;
     try {
       // Without a broker it still asks, to hear of results that were dropped.
-      due = await station.ask('due', { publisher, limit: link.online ? BATCH : 0 });
+      due = await station.ask('due', { publisher, limit });
     } catch (error) {
       this.failToRead(withCode(error, 'STORAGE_FAILED'));
-      return 0;
+      return false;
     }
     const { results, dropped } = due;
     this.fault = undefined;
     if (dropped > 0) this.noteLoss(dropped);
-    else if (link.online && results.length === 0) this.loss = undefined;
+    else if (limit > 0 && results.length === 0) this.loss = undefined;
     this.events.changed();
-    if (results.length === 0 || this.closed) return 0;
-    const answers = await Promise.all(
-      results.map(({ sensor, result }) =>
-        link.deliver(publication('<sensor>/cycle', { ...result, ...identityOf(sensor) }, sensor.name)),
-      ),
-    );
-    if (answers.includes(false)) return 0;
+    if (results.length === 0 || !link.session) return false;
+    const sent = await this.sender.send(link.session, results);
     // If this cannot be noted, they are sent again: twice is better than never.
-    await station.ask('acknowledge', { publisher, id: results[results.length - 1].result.id }).catch(() => undefined);
-    return results.length;
+    if (sent > 0)
+      await station.ask('acknowledge', { publisher, id: results[sent - 1].result.id }).catch(() => undefined);
+    return true;
   }
 
   /** While the database fails, verdicts go out all the same. They have no `total` until they are stored, and sent again. */
-  private async sendUnstored(): Promise<number> {
+  private async sendUnstored(): Promise<boolean> {
     const { station, link } = this;
-    if (!station.fault || !link.online || this.closed) return 0;
+    if (!station.fault || !link.session) return false;
     const entries = [...station.queue.entries()].filter((entry) => !this.sentUnstored.has(entry)).slice(0, BATCH);
-    const answers = await Promise.all(
-      entries.map(async (entry) => {
-        const sensor = station.names.makeUp(entry);
-        const sent = await link.deliver(
-          publication(
-            '<sensor>/cycle',
-            {
-              ...(JSON.parse(entry.result) as object),
-              ...identityOf(sensor),
-              stored: false,
-            },
-            sensor.name,
-          ),
-        );
-        if (sent) this.sentUnstored.add(entry);
-        return sent;
-      }),
+    const sent = await this.sender.send(
+      link.session,
+      entries.map((entry) => ({
+        sensor: station.names.makeUp(entry),
+        result: { ...(JSON.parse(entry.result) as object), stored: false },
+      })),
     );
-    return answers.filter(Boolean).length;
+    for (const entry of entries.slice(0, sent)) this.sentUnstored.add(entry);
+    return entries.length > 0;
   }
 
   private failToRead(error: SingleTactError): void {

@@ -1,7 +1,9 @@
 import type { IClientOptions, MqttClient } from 'mqtt';
 import { errnoOf, messageOf, SingleTactError } from '../../errors';
+import { monotonic } from '../../time';
 import { type BrokerAddress, originOf } from './options';
-import { type Publication, publication } from './topics';
+import { Session, type SessionEvents } from './session';
+import { publication } from './topics';
 
 export interface LinkOptions {
   address: BrokerAddress;
@@ -12,12 +14,11 @@ export interface LinkOptions {
   subscriptions: string[];
 }
 
-export interface LinkEvents {
-  /** `online` or `fault` changed. */
+export interface LinkEvents extends SessionEvents {
+  /** `session` or `fault` changed. */
   changed(): void;
   /** Once for each outage. */
   failed(error: SingleTactError): void;
-  message(topic: string, payload: Buffer, retained: boolean): void;
 }
 
 const KEEPALIVE_S = 5;
@@ -26,8 +27,6 @@ const RETRY_MS = 1000;
 /** A connection that ends sooner belongs to the outage before it. */
 const SETTLED_MS = 10_000;
 const GOODBYE_MS = 2000;
-/** With this many bytes unsent, what may be dropped is. */
-const CONGESTED_BYTES = 256_000;
 const ONLINE = publication('state', 'online');
 const OFFLINE = publication('state', 'offline');
 
@@ -39,16 +38,17 @@ function remedyFor(error: unknown): string {
   return 'Check the url, that the broker runs, and whether its port needs mqtts://, ws:// or wss://.';
 }
 
-/** The connection to a broker, which keeps `state` true. A client is used once, so nothing is queued or sent again behind our back. */
+/** Keeps a connection to a broker, and `state` true. */
 export class BrokerLink {
-  online = false;
+  /** The connection, once the broker has acknowledged `online` on it. */
+  session?: Session;
   fault?: SingleTactError;
 
   private client?: MqttClient;
+  private accepted?: Session;
   private retry?: NodeJS.Timeout;
   private closed = false;
   private reported = false;
-  private readonly unacknowledged = new Set<(acknowledged: boolean) => void>();
 
   constructor(
     private readonly options: LinkOptions,
@@ -57,36 +57,18 @@ export class BrokerLink {
     void this.connect();
   }
 
-  /** At QoS 0. Returns whether it was sent. */
-  offer({ topic, text, qos, retain }: Publication): boolean {
-    if (!this.online || !this.client || this.client.stream.writableLength > CONGESTED_BYTES) return false;
-    this.client.publish(this.options.prefix + topic, text, { qos, retain });
-    return true;
-  }
-
-  /** At QoS 1. Resolves with whether the broker acknowledged it before the connection ended. */
-  deliver({ topic, text, qos, retain }: Publication): Promise<boolean> {
-    return new Promise((resolve) => {
-      if (!this.online || !this.client) return resolve(false);
-      this.unacknowledged.add(resolve);
-      this.client.publish(this.options.prefix + topic, text, { qos, retain }, (error) => {
-        this.unacknowledged.delete(resolve);
-        resolve(!error);
-      });
-    });
-  }
-
   /** The broker acknowledges in order, so by the time it has `offline` it has answered all that went before. */
   async close(): Promise<void> {
     this.closed = true;
     clearTimeout(this.retry);
-    const { client, online } = this;
-    this.online = false;
-    if (client && online) {
+    const { client, accepted } = this;
+    this.session = undefined;
+    if (client && accepted) {
       let timer: NodeJS.Timeout | undefined;
-      const goodbye = client
-        .publishAsync(this.options.prefix + OFFLINE.topic, OFFLINE.text, { qos: OFFLINE.qos, retain: OFFLINE.retain })
-        .then(() => client.endAsync());
+      const goodbye = accepted.deliver(OFFLINE).then(() => {
+        accepted.end();
+        return client.endAsync();
+      });
       await Promise.race([
         goodbye.catch(() => undefined),
         new Promise((resolve) => (timer = setTimeout(resolve, GOODBYE_MS))),
@@ -99,7 +81,6 @@ export class BrokerLink {
   private async connect(): Promise<void> {
     const { address, prefix } = this.options;
     let cause: unknown;
-    let since: number | undefined;
     try {
       const { connect } = await import('mqtt');
       if (this.closed) return;
@@ -113,6 +94,7 @@ export class BrokerLink {
         keepalive: KEEPALIVE_S,
         connectTimeout: CONNECT_TIMEOUT_MS,
         reconnectPeriod: 0,
+        resubscribe: false,
         queueQoSZero: false,
         // Filling that cache would hold up the flows, and take megabytes.
         writeCache: false,
@@ -124,61 +106,54 @@ export class BrokerLink {
         },
       });
       this.client = client;
-      client.on(
-        'message',
-        (topic, payload, { retain }) => this.online && this.events.message(topic.slice(prefix.length), payload, retain),
-      );
-      client.once('connect', () => {
-        since = performance.now();
-        this.greet(client);
-      });
+      client.once('connect', () => void this.greet(client));
       await new Promise<void>((resolve, reject) => client.on('error', reject).once('close', resolve));
     } catch (error) {
       cause = error;
     }
-    if (!this.closed) this.lose(cause, since);
+    if (!this.closed) this.lose(cause);
   }
 
-  private greet(client: MqttClient): void {
+  private async greet(client: MqttClient): Promise<void> {
     if (this.closed) return;
     const { prefix, subscriptions } = this.options;
-    this.online = true;
+    const session = new Session(client, prefix, this.events);
+    this.accepted = session;
     this.fault = undefined;
     // Whoever sees `online` may send a command at once.
-    if (subscriptions.length > 0) {
-      client.subscribe(
-        subscriptions.map((topic) => prefix + topic),
-        { qos: 1 },
-        (error, _granted, answer) => {
-          if (!error || !answer) return;
-          this.fault = new SingleTactError(
-            'LINK_UNAVAILABLE',
-            `The broker refuses to send commands. Let this user subscribe to ${subscriptions.join(', ')} under ${prefix}`,
-          );
-          this.events.failed(this.fault);
-          this.events.changed();
-        },
-      );
-    }
-    void this.deliver(ONLINE);
+    if (subscriptions.length > 0) void this.subscribe(session);
+    if (!(await session.insist(ONLINE)) || this.closed) return;
+    this.session = session;
     this.events.changed();
   }
 
-  private lose(cause: unknown, since?: number): void {
+  private async subscribe(session: Session): Promise<void> {
+    const { prefix, subscriptions } = this.options;
+    if ((await session.subscribe(subscriptions)) !== 'refused') return;
+    this.fault = new SingleTactError(
+      'LINK_UNAVAILABLE',
+      `The broker refuses to send commands. Let this user subscribe to ${subscriptions.join(', ')} under ${prefix}`,
+    );
+    this.events.failed(this.fault);
+    this.events.changed();
+  }
+
+  private lose(cause: unknown): void {
+    const { accepted } = this;
     const broker = `the broker at ${originOf(this.options.address)}`;
     const why = cause === undefined ? 'it closed the connection' : messageOf(cause) || errnoOf(cause);
     this.drop();
     this.fault =
-      since === undefined
+      accepted === undefined
         ? new SingleTactError(
             'LINK_UNAVAILABLE',
             `Cannot connect to ${broker} (${why}). ${remedyFor(cause)} Results wait in the database.`,
           )
         : new SingleTactError(
             'LINK_LOST',
-            `Lost ${broker} (${why}). Results wait in the database. If this goes on, check the network, and that no other station has this name.`,
+            `Lost ${broker} (${why}). Results wait in the database. If this goes on, check the network, that no other station has this name or client id, and that the broker takes messages of ${accepted.largest} bytes.`,
           );
-    const isNewOutage = !this.reported || (since !== undefined && performance.now() - since > SETTLED_MS);
+    const isNewOutage = !this.reported || (accepted !== undefined && monotonic() - accepted.since > SETTLED_MS);
     if (isNewOutage) this.events.failed(this.fault);
     this.reported = true;
     // Stations that lost a broker together do not all come back in the same moment.
@@ -187,11 +162,11 @@ export class BrokerLink {
   }
 
   private drop(): void {
-    this.online = false;
+    this.accepted?.end();
     this.client?.end(true);
     this.client?.stream.destroy();
+    this.session = undefined;
+    this.accepted = undefined;
     this.client = undefined;
-    for (const resolve of this.unacknowledged) resolve(false);
-    this.unacknowledged.clear();
   }
 }

@@ -1,13 +1,16 @@
 import { createHash } from 'node:crypto';
 import type { IClientOptions } from 'mqtt';
-import { type SingleTactError, withCode } from '../../errors';
+import type { SingleTactError } from '../../errors';
 import type { Station } from '../station';
 import { Backlog } from './backlog';
 import { BrokerLink } from './broker-link';
-import { type Command, COMMAND_TOPICS, CommandReader } from './commands';
+import { CommandDesk, type DeskEvents, type Memory } from './command-desk';
 import type { BrokerAddress } from './options';
+import { Pace } from './pace';
+import { ResultSender } from './result-sender';
 import { Streams } from './streams';
-import { type Health, publication } from './topics';
+import type { Roster } from './targets';
+import { type Health, publication, SUBSCRIPTIONS } from './topics';
 
 export interface PublisherOptions {
   /** Names its outbox. */
@@ -21,13 +24,15 @@ export interface PublisherOptions {
   frames: boolean;
 }
 
-export interface PublisherEvents {
-  /** `online` or `faults` may have changed. */
+/** The publisher's view of the flows around it. */
+export interface Flows extends DeskEvents, Pick<Roster, 'running'> {
+  /** `online`, `isSlowed` or `faults` may have changed. */
   changed(): void;
-  failed(error: SingleTactError): void;
-  warn(text: string): void;
-  command(command: Command): void;
+  memory(): Memory;
 }
+
+export const SLOWED =
+  'The broker drops messages without a word, as some do above a certain rate. Results are sent again, more slowly, and frames in larger batches. Raise its limit, or turn frames off.';
 
 /**
  * With the same id each time, the broker ends a dead connection when the next one comes, so that no late last will
@@ -41,39 +46,52 @@ function clientIdFor(prefix: string): string {
 export class Publisher {
   readonly streams: Streams;
 
+  private readonly pace = new Pace();
   private readonly link: BrokerLink;
   private readonly backlog: Backlog;
-  private readonly commands: CommandReader;
+  private readonly desk?: CommandDesk;
   private health?: Health;
 
   constructor(
     private readonly station: Station,
     { id, address, client, prefix, commands, frames }: PublisherOptions,
-    private readonly events: PublisherEvents,
+    private readonly flows: Flows,
   ) {
-    this.commands = new CommandReader((name) => station.names.named(name), events.warn);
+    const roster = { named: (name: string) => station.names.named(name), running: flows.running };
+    this.desk = commands ? new CommandDesk(roster, flows.memory(), flows) : undefined;
     this.link = new BrokerLink(
       {
         address,
         prefix,
         client: { ...client, clientId: client.clientId ?? clientIdFor(prefix) },
-        subscriptions: commands ? COMMAND_TOPICS : [],
+        subscriptions: commands ? SUBSCRIPTIONS : [],
       },
       {
         changed: () => this.linkChanged(),
-        failed: events.failed,
-        message: (topic, payload, retained) => this.obey(topic, payload, retained),
+        failed: flows.failed,
+        dropped: (sentAt) => this.dropped(sentAt),
+        message: (message) => this.desk?.take(message),
       },
     );
-    this.backlog = new Backlog(station, this.link, id, events);
+    const sender = new ResultSender(this.pace, flows.failed);
+    this.backlog = new Backlog(station, this.link, sender, id, flows);
     this.streams = new Streams(
-      { sensorOf: (source) => station.names.of(source), offer: (message) => this.link.offer(message) },
+      {
+        sensorOf: (source) => station.names.of(source),
+        gatherMs: () => this.pace.step.gatherMs,
+        offer: (message) => !sender.isRetrying && (this.link.session?.offer(message) ?? false),
+      },
       frames,
     );
   }
 
   get online(): boolean {
-    return this.link.online;
+    return this.link.session !== undefined;
+  }
+
+  /** The broker has lately dropped messages. */
+  get isSlowed(): boolean {
+    return this.pace.isSlowed;
   }
 
   get faults(): SingleTactError[] {
@@ -82,33 +100,32 @@ export class Publisher {
     );
   }
 
-  /** The station may have results to send. */
-  wake(): void {
+  /** The database has answered, and may have results to send. */
+  stationChanged(): void {
+    this.desk?.namesCame();
     this.backlog.wake();
   }
 
   sendHealth(health: Health): void {
     this.health = health;
-    this.link.offer(publication('health', health));
+    this.link.session?.offer(publication('health', health));
   }
 
   async close(): Promise<void> {
     this.streams.close();
-    await Promise.all([this.backlog.close(), this.link.close()]);
+    await Promise.all([this.desk?.close(), this.backlog.close(), this.link.close()]);
   }
 
   private linkChanged(): void {
     if (this.health) this.sendHealth(this.health);
-    this.wake();
-    this.events.changed();
+    this.backlog.wake();
+    this.flows.changed();
   }
 
-  private obey(topic: string, payload: Buffer, retained: boolean): void {
-    try {
-      const command = this.commands.read(topic, payload, retained);
-      if (command) this.events.command(command);
-    } catch (error) {
-      this.events.failed(withCode(error, 'INVALID_INPUT'));
-    }
+  private dropped(sentAt: number): void {
+    if (!this.pace.isSlowed) this.flows.warn(SLOWED);
+    this.pace.dropped(sentAt);
+    // The broker may have dropped the latest health too, and would go on showing an older one.
+    this.linkChanged();
   }
 }

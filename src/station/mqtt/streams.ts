@@ -9,12 +9,14 @@ import { type Force, type Publication, publication } from './topics';
 const FORCE_MS = 1000;
 /** Single frames are gathered for this long. One publish for each would be more than many brokers take. */
 const GATHER_MS = 100;
-/** Of one sensor, while the database is asked for its name. */
+/** Of one sensor's frames, while they are gathered or the database is asked for its name. */
 const WAITING_LIMIT = 5000;
 
 export interface Outlet {
   /** Undefined until the database has answered. */
   sensorOf(source: Source): Sensor | undefined;
+  /** For how long it wants frames gathered. */
+  gatherMs(): number;
   /** Returns whether it was sent. */
   offer(message: Publication): boolean;
 }
@@ -44,7 +46,7 @@ export class Streams {
     if (unit !== stream.unit || stream.packer.size >= WAITING_LIMIT) this.sendFrames(stream, sensor);
     stream.unit = unit;
     stream.packer.add(frames);
-    if (sensor && frames.length > 1) this.sendFrames(stream, sensor);
+    if (sensor && frames.length > 1 && this.outlet.gatherMs() === 0) this.sendFrames(stream, sensor);
     else this.sendLater();
   }
 
@@ -55,10 +57,13 @@ export class Streams {
   }
 
   private sendLater(): void {
-    this.gathering ??= setTimeout(() => {
-      this.gathering = undefined;
-      this.sendGathered();
-    }, GATHER_MS);
+    this.gathering ??= setTimeout(
+      () => {
+        this.gathering = undefined;
+        this.sendGathered();
+      },
+      Math.max(GATHER_MS, this.outlet.gatherMs()),
+    );
   }
 
   private sendGathered(): void {
