@@ -164,6 +164,7 @@ class InNode {
     if (this.options.mode === 'request') this.stopWatching ??= this.connection.host.watch();
     for (const source of this.options.mode === 'request' ? [] : this.sources) {
       source.stop ??= this.connection.host.listen(source.cursor, {
+        patience: source.intervals?.patience,
         frame: (frame, time) => {
           this.observe(source, frame, time);
           if (source.intervals) source.intervals.add(frame, time);

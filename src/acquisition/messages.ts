@@ -22,6 +22,7 @@ export type Command =
   | { type: 'open'; config: BusConfig; queueLimit: number }
   | { type: 'listen'; address: number; on: boolean }
   | { type: 'watch'; on: boolean }
+  | { type: 'patience'; ms: number }
   | { type: 'job'; id: number; job: Job }
   | { type: 'ack'; batches: number };
 

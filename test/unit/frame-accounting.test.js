@@ -112,6 +112,20 @@ describe('the queue from the acquisition process', () => {
       );
     }));
 
+  it('lets frames gather for patient listeners, but holds up no event', () =>
+    withFakeClock(async (clock) => {
+      const sizes = [];
+      const outbox = Object.assign(new Outbox((batch) => sizes.push(batch.length)), { patience: 25 });
+      for (let index = 0; index < 13; index++) {
+        outbox.push({ address: 4, index, raw: 255, time: 0 });
+        await clock.tickAsync(5);
+      }
+      assert.deepEqual(sizes, [1, 4, 5]);
+      outbox.push({ type: 'done', id: 1 });
+      await clock.tickAsync(0);
+      assert.deepEqual([sizes, clock.countTimers()], [[1, 4, 5, 4], 0]);
+    }));
+
   it('drops the oldest frames past its limit, but no event', () =>
     withFakeClock(async (clock) => {
       const received = [];

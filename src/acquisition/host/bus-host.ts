@@ -91,12 +91,15 @@ export class BusHost extends EventEmitter<{ state: [] }> {
     const leave = this.hold();
     listeners.set(cursor, listener);
     if (listeners.size === 1) this.supervisor?.send({ type: 'listen', address, on: true });
+    this.tellPatience();
     if (this.fault) this.reportOutage();
     else if (channel.fault) listener.fault(channel.fault);
     if (channel.warning) listener.warning?.(channel.warning);
     return () => {
       leave();
-      if (!listeners.delete(cursor) || listeners.size > 0) return;
+      if (!listeners.delete(cursor)) return;
+      this.tellPatience();
+      if (listeners.size > 0) return;
       channel.fault = channel.warning = undefined;
       this.supervisor?.send({ type: 'listen', address, on: false });
     };
@@ -147,6 +150,7 @@ export class BusHost extends EventEmitter<{ state: [] }> {
         supervisor.send({ type: 'open', config: this.config, queueLimit: this.queueLimit });
         supervisor.send({ type: 'watch', on: this.watchers > 0 });
         for (const address of this.listened) supervisor.send({ type: 'listen', address, on: true });
+        this.tellPatience();
       },
       received: (batch) => this.receive(batch),
       failed: (error) => this.linkFailed(error, true),
@@ -154,6 +158,12 @@ export class BusHost extends EventEmitter<{ state: [] }> {
     });
     this.supervisor = supervisor;
     supervisor.start();
+  }
+
+  private tellPatience(): void {
+    const { listeners } = this.channels;
+    if (listeners.length > 0)
+      this.supervisor?.send({ type: 'patience', ms: Math.min(...listeners.map(({ patience = 0 }) => patience)) });
   }
 
   private stop(state: 'idle' | 'closed', fault?: SingleTactError): void {

@@ -5,6 +5,8 @@ import { FrameTracker, type Step } from './frame-tracker';
 import type { WallClock } from './wall-clock';
 
 export interface Listener {
+  /** For how many ms a frame may wait, to cross from the acquisition process with others. */
+  patience?: number;
   /** `time` is the frame's time on the monotonic clock. */
   frame(frame: Frame, time: number): void;
   /** Called once for each spell without frames that a fault causes. */

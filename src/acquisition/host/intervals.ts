@@ -6,6 +6,8 @@ export type Reducer = 'last' | 'mean' | 'min' | 'max';
 
 /** An interval is closed by the first frame of the next. If none comes, by a timer this much later. */
 const GRACE_MS = 40;
+/** Waking Node-RED for each frame costs more than all that a plain flow does with it. */
+const PATIENCE = { share: 0.25, ms: 25 };
 /** An interval of more frames than this is sent without them. */
 const SPAN_LIMIT = 8192;
 
@@ -27,13 +29,17 @@ export class Intervals {
     private readonly collector: Collector,
   ) {}
 
+  get patience(): number {
+    return Math.min(PATIENCE.share * this.length, PATIENCE.ms);
+  }
+
   add(frame: Frame, time: number): void {
     this.end ??= time + this.length;
     if (time >= this.end) {
       this.flush();
       this.end += this.length * (Math.floor((time - this.end) / this.length) + 1);
     }
-    if (!this.pending) this.flushAfter(Math.max(0, this.end - monotonic()) + GRACE_MS);
+    if (!this.pending) this.flushAfter(Math.max(0, this.end - monotonic()) + this.patience + GRACE_MS);
     this.pending = true;
     this.collector.add(frame);
   }

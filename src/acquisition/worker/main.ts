@@ -34,6 +34,9 @@ process.on('message', (command: Command) => {
     case 'watch':
       if (engine) engine.watched = command.on;
       break;
+    case 'patience':
+      if (outbox) outbox.patience = command.ms;
+      break;
     case 'job':
       void engine?.run(command.id, command.job);
       break;

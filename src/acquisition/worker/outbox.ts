@@ -19,11 +19,13 @@ function keyOf(event: Event): string {
  * the jump in the frame index, and counts them as missed.
  */
 export class Outbox {
+  /** For how many ms all listeners can wait for a sample. */
+  patience = 0;
   private readonly items = new Fifo<Item>();
   private readonly overtaken = new Map<string, Event>();
   private unacknowledged = 0;
   private sentAt = -Infinity;
-  private scheduled = false;
+  private scheduled?: { for: number; timer?: NodeJS.Timeout };
 
   constructor(
     private readonly send: (batch: Item[]) => void,
@@ -39,7 +41,7 @@ export class Outbox {
         this.overtaken.set(keyOf(oldest), oldest);
       }
     }
-    this.schedule();
+    this.schedule(isEvent(item) ? BATCH_MS : Math.max(BATCH_MS, this.patience));
   }
 
   acknowledge(batches: number): void {
@@ -52,16 +54,18 @@ export class Outbox {
   }
 
   /** Even a batch that is due waits for the running code, so that the frames of one packet travel together. */
-  private schedule(): void {
-    if (this.scheduled || !this.canSend) return;
-    this.scheduled = true;
-    const wait = this.sentAt + BATCH_MS - monotonic();
-    if (wait > 0) setTimeout(() => this.flush(), wait);
+  private schedule(spacing: number): void {
+    const due = this.sentAt + spacing;
+    if ((this.scheduled && (!this.scheduled.timer || this.scheduled.for <= due)) || !this.canSend) return;
+    clearTimeout(this.scheduled?.timer);
+    this.scheduled = { for: due };
+    const wait = due - monotonic();
+    if (wait > 0) this.scheduled.timer = setTimeout(() => this.flush(), wait);
     else queueMicrotask(() => this.flush());
   }
 
   private flush(): void {
-    this.scheduled = false;
+    this.scheduled = undefined;
     if (!this.canSend) return;
     const batch: Item[] = [...this.overtaken.values()];
     this.overtaken.clear();
@@ -69,6 +73,6 @@ export class Outbox {
     this.unacknowledged++;
     this.sentAt = monotonic();
     this.send(batch);
-    this.schedule();
+    this.schedule(BATCH_MS);
   }
 }
