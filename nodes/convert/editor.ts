@@ -18,6 +18,7 @@ import {
 } from '../shared/editor/form';
 import { GuidePanel } from './editor/guide-panel';
 import { PointsTable } from './editor/points-table';
+import { offerTare, showForces } from './editor/zero-rows';
 
 type Properties = Fields<
   'fsr' | 'input' | 'unit' | 'diameter' | 'decimals' | 'smoothing' | 'window' | 'maxTare' | 'autoZero'
@@ -71,6 +72,8 @@ RED.nodes.registerType<Properties>('singletact-convert', {
     });
     table = new PointsTable(form.find('.singletact-points'), this.points, () => fsr.trigger('change'));
     new GuidePanel(form, table);
+    showForces(form, table);
+    offerTare(form, this.id);
   },
   oneditsave() {
     keepLeftOut(this);

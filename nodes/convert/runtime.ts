@@ -13,6 +13,7 @@ import { sweepAfterDeploys } from '../shared/saved';
 import { Sources } from '../shared/sources';
 import { refuseMiscased } from '../shared/spelling';
 import { errorStatus, type Status, StatusLine } from '../shared/status';
+import { addTareRoute } from './tare-route';
 import { TareStore } from './tare-store';
 
 /** Messages that may wait while a slow context store is read. */
@@ -223,6 +224,7 @@ class ConvertNode {
 
 export = function register(RED: NodeAPI): void {
   sweepAfterDeploys(RED);
+  addTareRoute(RED);
   RED.nodes.registerType('singletact-convert', function (this: Node, properties: Properties) {
     RED.nodes.createNode(this, properties);
     setUp(this, () => new ConvertNode(RED, this, properties));

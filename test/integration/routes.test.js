@@ -8,6 +8,7 @@ const WRITES = [
   ['buses/bus/scan', {}],
   ['buses/bus/boards/8/tare', {}],
   ['buses/bus/boards/8', { changes: { scaling: 200 } }],
+  ['converts/convert/tare', { tare: false }],
 ];
 const USERS = { admin: '*', reader: 'read', fitter: ['singletact.read', 'singletact.write'], other: ['flows.read'] };
 
@@ -34,7 +35,14 @@ describe("the editor's routes, under adminAuth and another httpAdminRoot", () =>
 
   beforeEach(async () => {
     rig = await suite.rig('i2c', [{ address: 8 }, { address: 9, raw: 400 }]);
-    await suite.red.deploy(flow(rig.bus, inNode({ address: 8 })));
+    await suite.red.deploy(
+      flow(rig.bus, inNode({ address: 8, to: 'convert' }), {
+        id: 'convert',
+        type: 'singletact-convert',
+        fsr: 10,
+        to: 'out',
+      }),
+    );
     await suite.red.inbox('out').find();
   });
 
@@ -59,6 +67,8 @@ describe("the editor's routes, under adminAuth and another httpAdminRoot", () =>
     assert.equal(await codeOf('buses/bus/boards/8', {}), 'INVALID_INPUT');
     assert.equal(await codeOf('buses/bus/boards/8/tare', { address: 9 }), 'INVALID_INPUT');
     assert.equal(await codeOf('buses/bus/scan', { from: 9 }), 'INVALID_INPUT');
+    assert.equal(await codeOf('converts/convert/tare', {}), 'INVALID_INPUT');
+    assert.equal((await call('admin', 'converts/in/tare', { tare: true })).status, 404);
     assert.equal((await call('admin', 'buses/none/scan', {})).status, 404);
     const form = await fetch(`${suite.red.url}/singletact/buses/bus/boards/8/tare`, {
       method: 'POST',
