@@ -1,6 +1,7 @@
 import type { Node, NodeAPI } from 'node-red';
 import { topicOf } from '../../src/measurement/topics';
 import { isBlank } from '../../src/options/fields';
+import { COMMAND_NAMES } from '../../src/judging/cycle/command';
 import { type Lamps, LampWatch } from '../../src/judging/cycle/lamps';
 import { monotonic } from '../../src/time';
 import { commandsIn } from '../shared/command-fields';
@@ -16,7 +17,7 @@ const SPACING_MS = 50;
 /** How long readings may take from an in node that has just come up to a monitor. */
 const SETTLE_MS = 3000;
 
-type Report = Health & Lamps & { sums: NonNullable<Condition['sum']>[] };
+type Report = Health & Lamps & { setup: boolean; locked: boolean; sums: NonNullable<Condition['sum']>[] };
 
 function statusOf({ ready, problems, state, code }: Health): Status {
   const cause = problems[0]?.code.toLowerCase().replaceAll('_', ' ');
@@ -74,15 +75,16 @@ class HealthNode {
   private take(msg: Message): void {
     const topic = topicOf(msg.topic);
     if (commandsIn(msg, ['part']).length > 0) this.lamps.partCame(topic);
-    else if (!isBlank(msg.payload) && commandsIn(msg, ['tare', 'recipe', 'teach']).length === 0)
-      this.lamps.add(topic, msg.payload);
+    else if (!isBlank(msg.payload) && commandsIn(msg, COMMAND_NAMES).length === 0) this.lamps.add(topic, msg.payload);
     this.lookSoon();
   }
 
   private report(members: Member[], settled: boolean): Report {
     const health = summarize(this.node, members, settled);
     const sums = members.flatMap(({ condition }) => (typeof condition === 'string' ? [] : (condition.sum ?? [])));
-    return { ...health, ...this.lamps.look(health.ready, health.judging, sums), sums };
+    const setup = health.judging.some((sensor) => sensor.setup);
+    const locked = health.problems.some(({ code }) => code === 'locked');
+    return { ...health, ...this.lamps.look(health.ready, health.judging, sums), setup, locked, sums };
   }
 
   private lookSoon(): void {

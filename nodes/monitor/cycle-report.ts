@@ -1,7 +1,7 @@
 /** What a monitor in cycle mode has to say, in its status and to health nodes. */
 import { checksNothing } from '../../src/judging/cycle/cycle-options';
 import type { CycleMonitor } from '../../src/judging/cycle/monitor';
-import type { PressWatch } from '../../src/judging/press/press-watch';
+import type { Sensor } from '../../src/judging/cycle/sensor';
 import type { CycleResult } from '../../src/judging/result';
 import type { Slot } from '../../src/measurement/topics';
 import { show } from '../../src/options/fields';
@@ -14,7 +14,7 @@ const FILLS = { ok: 'green', nok: 'red', unknown: 'yellow' } as const;
 const ALARM_TEXT = { 'zero off': 'zero off', 'still loaded': 'never came off' };
 const UNCHECKED = 'nothing is checked';
 
-export function alarmOf(sensor: Slot<PressWatch>): Problem | undefined {
+export function alarmOf(sensor: Slot<Sensor>): Problem | undefined {
   const { alarm, unit } = sensor.state;
   if (!alarm) return undefined;
   const [name, level] = [sensorName(sensor), `${Number(alarm.level.toPrecision(2))} ${unit}`];
@@ -35,8 +35,40 @@ function isUnchecked(monitor: CycleMonitor): boolean {
   const { sensors } = monitor;
   if (sensors.length === 0) return checksNothing(monitor.recipeOf('').options);
   return sensors.some(
-    ({ state: { recipe, teaching } }) => checksNothing(recipe.options) && !teaching.envelopes.has(recipe.key),
+    ({ state: { recipe, teaching, terms } }) =>
+      checksNothing(recipe.options) && !terms.envelope && !teaching.envelopes.has(recipe.key),
   );
+}
+
+function untaughtOf(sensor: Slot<Sensor>): Problem | undefined {
+  const { barred, recipe } = sensor.state.terms;
+  if (barred !== 'not taught') return undefined;
+  const text = recipe.options.requireEnvelope
+    ? `This recipe needs an envelope, and ${sensorName(sensor)} has none. Teach it.`
+    : `This recipe's envelope was taught on a sensor that is no longer there. Teach ${sensorName(sensor)}, or forget the envelope.`;
+  return { code: barred, text, blocking: true };
+}
+
+function isSetup(monitor: CycleMonitor): boolean {
+  return ['', ...monitor.sensors.map(({ topic }) => topic)].some((topic) => monitor.guards.isSetup(topic));
+}
+
+function guardsOf(monitor: CycleMonitor): Problem[] {
+  const { sensors, guards } = monitor;
+  const problems = sensors.flatMap((sensor) => untaughtOf(sensor) ?? []);
+  if (guards.reason !== undefined) {
+    const text = `It is locked after a failure (${guards.reason}). Take that part out, and acknowledge.`;
+    problems.unshift({ code: 'locked', text, blocking: true });
+  }
+  if (isSetup(monitor)) {
+    const text = 'It is in set-up, so no press counts as a part. End the set-up to go on.';
+    problems.push({ code: 'setup', text, blocking: false });
+  }
+  if (sensors.some(({ state }) => state.smoothed)) {
+    const text = 'It judges smoothed values, which can hide a short peak. Turn smoothing off in the convert node.';
+    problems.push({ code: 'smoothed', text, blocking: false });
+  }
+  return problems;
 }
 
 export function problemsOf(monitor: CycleMonitor): Problem[] {
@@ -45,6 +77,7 @@ export function problemsOf(monitor: CycleMonitor): Problem[] {
   const problems = [
     ...silences(sensors),
     ...sensors.flatMap((sensor) => (sensor.state.pulse.stale ? [] : (alarmOf(sensor) ?? []))),
+    ...guardsOf(monitor),
   ];
   if (refusal !== undefined)
     return [
@@ -67,9 +100,9 @@ export function problemsOf(monitor: CycleMonitor): Problem[] {
   return problems;
 }
 
-function verdictStatus({ verdict, reason, peak, unit }: CycleResult): Status {
+function verdictStatus({ verdict, reason, peak, unit, setup }: CycleResult): Status {
   return {
-    fill: FILLS[verdict],
+    fill: setup ? 'blue' : FILLS[verdict],
     shape: 'dot',
     text: peak === null ? reason : `${verdict} ${brief(peak)} ${unit}`,
     state: verdict,
@@ -85,16 +118,23 @@ export function statusOf(monitor: CycleMonitor, latest: CycleResult | undefined)
     return { fill: 'red', shape: 'ring', text: 'no recipe', state: 'error', code: 'INVALID_INPUT' };
   if (sensors.some(({ pulse }) => pulse.stale)) return STALE;
   if (alarm) return { fill: 'red', shape: 'ring', text: ALARM_TEXT[alarm.code], state: alarm.code };
+  if (monitor.guards.reason !== undefined) return { fill: 'red', shape: 'ring', text: 'locked', state: 'locked' };
+  if (sensors.some(({ terms }) => terms.barred === 'not taught'))
+    return { fill: 'red', shape: 'ring', text: 'not taught', state: 'not taught' };
   if (teaching)
     return {
       fill: 'blue',
       shape: 'dot',
-      text: `teaching ${teaching.done}/${teaching.presses}`,
+      text: `teaching ${teaching.done}/${teaching.presses}${teaching.varies ? ' vary' : ''}`,
       state: 'teaching',
       ...teaching,
     };
+  if (isSetup(monitor)) return { fill: 'blue', shape: 'dot', text: 'set-up', state: 'setup' };
   const isCurrent = latest && sensors.some((sensor) => sensor.latest === latest);
   const status = isCurrent ? verdictStatus(latest) : sensors.length > 0 ? WATCHING : IDLE;
   const isBad = status.state === 'nok' || status.state === 'unknown';
-  return isUnchecked(monitor) && !isBad ? { ...status, fill: 'yellow', text: UNCHECKED } : status;
+  if (isBad) return status;
+  if (isUnchecked(monitor)) return { ...status, fill: 'yellow', text: UNCHECKED };
+  const isSmoothed = sensors.some(({ smoothed }) => smoothed);
+  return isSmoothed ? { ...status, fill: 'yellow', text: `${status.state}, smoothed` } : status;
 }

@@ -17,7 +17,8 @@ export interface Mode {
   botched?(topic: string, fields: string[], error: Error): void;
   /** Readings have come, and all had frames. */
   expectsFrames?(): boolean;
-  tick(): void;
+  /** True when the status or the condition may have changed. */
+  tick(): boolean | void;
   pulses(): Pulse[];
   status(): Status;
   condition(): Condition;

@@ -10,6 +10,7 @@ import { conditionChanged, reportCondition } from '../shared/conditions';
 import { onDeploy } from '../shared/deploys';
 import { type Message, onInput, type Properties, setUp } from '../shared/node';
 import { sweepAfterDeploys } from '../shared/saved';
+import { Sources } from '../shared/sources';
 import { errorStatus, StatusLine } from '../shared/status';
 import { CycleMode } from './cycle-mode';
 import { limitsMode } from './limits-mode';
@@ -22,6 +23,7 @@ class MonitorNode {
   private readonly line: StatusLine;
   /** The message of readings that is being judged. */
   private current?: { msg: Message; send: (msg: Message) => void };
+  private readonly sources = new Sources();
   private changed = false;
   private invalid = false;
   /** How many sensors there were at the last tick, and how many of them silent. */
@@ -52,7 +54,7 @@ class MonitorNode {
   }
 
   private tick(): void {
-    this.mode.tick();
+    if (this.mode.tick()) this.changed = true;
     const pulses = this.mode.pulses();
     const tally = `${pulses.length} ${pulses.filter(({ stale }) => stale).length}`;
     if (this.changed || tally !== this.tally) this.refresh();
@@ -100,6 +102,7 @@ class MonitorNode {
   private judge(topic: string, msg: Message, send: (msg: Message) => void): void {
     this.current = { msg, send };
     try {
+      this.sources.refuseMixUp(msg);
       const changed = this.mode.feed(topic, msg);
       this.changed ||= changed || this.invalid;
       this.invalid = false;
@@ -116,6 +119,7 @@ class MonitorNode {
     const result: Message = { ...current.msg, payload };
     if (spanOf(result as Record<string, unknown>)) delete result.span;
     delete result.frame;
+    if (result.unrounded !== undefined) for (const field of ['unrounded', 'decimals']) delete result[field];
     return current.send(this.RED.util.cloneMessage(result));
   }
 

@@ -1,3 +1,5 @@
+import type { CycleBy } from './cycle/cycle-options';
+import type { State } from './cycle/states';
 import type { CurvePoint } from './press/curve';
 
 export type Verdict = 'ok' | 'nok' | 'unknown';
@@ -12,9 +14,16 @@ export type Doubt =
   | 'start not seen'
   | 'clock was set'
   | 'no press'
-  | 'no recipe';
+  | 'no recipe'
+  | 'no part'
+  | 'part late'
+  | 'no response'
+  | 'not taught'
+  | 'locked'
+  | 'cycle aborted';
 export type Failure =
-  'peak too low' | 'peak too high' | 'too long' | 'too short' | 'outside window' | 'outside envelope';
+  'peak too low' | 'peak too high' | 'too long' | 'too short' | 'outside window' | 'outside envelope' | 'double hit';
+export type Lamp = 'not ready' | 'setup' | 'pressing' | 'waiting' | Verdict;
 
 /** Between these ms of a press, every reading lies in the band. */
 export interface Window {
@@ -44,13 +53,13 @@ export interface BandPoint {
 export interface CycleResult {
   verdict: Verdict;
   reason: 'within limits' | Failure | Doubt;
-  /** Null for `no press`, like `peakAt`, `mean` and `impulse`. */
+  /** Null for `no press` and `part late`, like `peakAt`, `mean` and `impulse`. */
   peak: number | null;
   /** Epoch milliseconds, like `start`. */
   peakAt: number | null;
   mean: number | null;
   impulse: number | null;
-  /** For `no press`, when the part was announced. */
+  /** For those two, when the part was announced. */
   start: number;
   duration: number;
   frames: number;
@@ -66,6 +75,18 @@ export interface CycleResult {
   curve?: CurvePoint[];
   /** The taught band, on the curve's time axis. */
   envelope?: BandPoint[];
+  envelopeId?: string;
+  /** It was made in set-up or while teaching, and is no part of production. */
+  setup?: true;
+  /** The id of its cycle by signal. All sensors and monitors that one `start` reached have the same. */
+  cycle?: number;
+}
+
+export type Summary = Omit<CycleResult, 'curve' | 'envelope'>;
+
+export function summaryOf<Result extends object>(result: Result): Omit<Result, 'curve' | 'envelope'> {
+  const kept = Object.entries(result).filter(([key]) => key !== 'curve' && key !== 'envelope');
+  return Object.fromEntries(kept) as Omit<Result, 'curve' | 'envelope'>;
 }
 
 /** Where a monitor stands with one sensor, for a screen. */
@@ -74,15 +95,34 @@ export interface Judging {
   address?: number;
   /** The names to choose from. */
   recipes: string[];
-  /** These three hold for the next press. */
+  state: State['name'];
+  /** As this monitor sees it. Health also waits for the result, and knows of the other nodes. */
+  lamp: Lamp;
+  /** The `start` of the result that the lamp stands for. */
+  shown?: number;
+  /** The latest result that was not `ok`: for a minute, or while locked. */
+  failure?: Summary;
+  cycleBy: CycleBy;
+  /** The id of the open or latest cycle by signal. */
+  cycle?: number;
+  /** In set-up, or teaching. */
+  setup: boolean;
+  locked: boolean;
+  smoothed?: true;
+  unit: string;
+  /** These hold for the next press. */
   recipe?: string;
+  number?: number;
+  requirePart: boolean;
+  envelopeId?: string;
   limits: Limits;
   part?: string;
   /** A press has begun, and has no verdict yet. */
   pressing: boolean;
   /** The `start` of the latest press. A result with an earlier one is of an earlier part. */
   lastStart?: number;
-  teaching?: { done: number; presses: number };
+  /** `varies`: the presses differ so much that `advised` of them are needed. */
+  teaching?: { done: number; presses: number; varies?: true; advised?: number };
   /** The recipe has an envelope. */
   taught: boolean;
 }

@@ -1,7 +1,19 @@
 const assert = require('node:assert/strict');
 const { LampWatch } = require('../../dist/src/judging/cycle/lamps');
 
-const sensor = (address, standing) => ({ topic: `singletact/${address}`, address, pressing: false, ...standing });
+/** A sensor as its monitor reports it. With a `verdict`, its state shows that of the press that began at `lastStart`. */
+const sensor = (address, { verdict, ...standing } = {}) => ({
+  topic: `singletact/${address}`,
+  address,
+  state: verdict ? 'judged' : 'waiting',
+  lamp: verdict ?? 'waiting',
+  shown: verdict && standing.lastStart,
+  setup: false,
+  locked: false,
+  ...standing,
+});
+const judged = (address, verdict, lastStart) => sensor(address, { verdict, lastStart });
+const REST = { setup: false, locked: false, state: 'judged' };
 
 describe('the lamps', () => {
   let watch;
@@ -13,13 +25,14 @@ describe('the lamps', () => {
   it('show the verdict of the latest press, without its curve', () => {
     assert.deepEqual(lit(sensor(8)), ['waiting']);
     add(8, 'ok', 1000, { part: 'A', curve: [], envelope: [] });
-    assert.deepEqual(watch.look(true, [sensor(8, { lastStart: 1000 })]), {
+    assert.deepEqual(watch.look(true, [judged(8, 'ok', 1000)]), {
       lamp: 'ok',
       lamps: [
         {
           topic: 'singletact/8',
           address: 8,
           lamp: 'ok',
+          ...REST,
           result: { verdict: 'ok', start: 1000, address: 8, duration: 500, part: 'A' },
         },
       ],
@@ -28,15 +41,15 @@ describe('the lamps', () => {
 
   it('go dark with a new press, and stay so while its result is on its way', () => {
     add(8, 'ok', 1000);
-    assert.deepEqual(lit(sensor(8, { lastStart: 2000, pressing: true })), ['pressing']);
-    assert.deepEqual(lit(sensor(8, { lastStart: 2000 })), ['waiting']);
+    assert.deepEqual(lit(sensor(8, { lastStart: 2000, lamp: 'pressing' })), ['pressing']);
+    assert.deepEqual(lit(judged(8, 'nok', 2000)), ['waiting']);
     add(8, 'nok', 2000);
-    assert.deepEqual(lit(sensor(8, { lastStart: 2000 })), ['nok']);
+    assert.deepEqual(lit(judged(8, 'nok', 2000)), ['nok']);
   });
 
   it('take no late result for that of a later press', () => {
     add(8, 'ok', 1000);
-    assert.deepEqual(lit(sensor(8, { lastStart: 2000 })), ['waiting']);
+    assert.deepEqual(lit(judged(8, 'ok', 2000)), ['waiting']);
   });
 
   for (const [what, interrupt] of Object.entries({
@@ -44,28 +57,28 @@ describe('the lamps', () => {
     'a part has come for all sensors': () => watch.partCame(''),
     'a part has come for this sensor': () => watch.partCame('singletact/8'),
     'the station has not been ready': () =>
-      assert.deepEqual(watch.look(false, [sensor(8, { lastStart: 1000 })]), {
+      assert.deepEqual(watch.look(false, [judged(8, 'ok', 1000)]), {
         lamp: 'not ready',
-        lamps: [{ topic: 'singletact/8', address: 8, lamp: 'not ready' }],
+        lamps: [{ topic: 'singletact/8', address: 8, lamp: 'not ready', ...REST }],
       }),
   })) {
     it(`never bring an OK back once ${what}`, () => {
       add(8, 'ok', 1000);
       interrupt();
-      assert.deepEqual(lit(sensor(8, { lastStart: 1000 })), ['waiting']);
+      assert.deepEqual(lit(judged(8, 'ok', 1000)), ['waiting']);
     });
   }
 
   it('show a part that got no press, until the next press', () => {
     add(8, 'ok', 1000);
     add(8, 'unknown', 1800, { reason: 'no press' });
-    assert.deepEqual(lit(sensor(8, { lastStart: 1000 })), ['unknown']);
+    assert.deepEqual(lit(sensor(8, { lastStart: 1000, verdict: 'unknown', shown: 1800 })), ['unknown']);
     add(8, 'ok', 3000);
-    assert.deepEqual(lit(sensor(8, { lastStart: 3000 })), ['ok']);
+    assert.deepEqual(lit(judged(8, 'ok', 3000)), ['ok']);
   });
 
   it("keep one sensor's NOK in sight beside the next one's OK, and are all OK only when each is", () => {
-    const judging = [sensor(8, { lastStart: 1000 }), sensor(9, { lastStart: 2000 })];
+    const judging = [judged(8, 'nok', 1000), judged(9, 'ok', 2000)];
     add(9, 'ok', 2000);
     assert.equal(watch.look(true, judging).lamp, 'waiting');
     add(8, 'nok', 1000);
@@ -86,7 +99,7 @@ describe('the lamps', () => {
   });
 
   it('wait for every monitor of a press, and show the worst', () => {
-    const judging = [sensor(8, { lastStart: 1000 }), sensor(8, { lastStart: 1000 })];
+    const judging = [judged(8, 'ok', 1000), judged(8, 'ok', 1000)];
     add(8, 'ok', 1000);
     assert.deepEqual(lit(...judging), ['waiting', 'waiting']);
     add(8, 'nok', 1000);
@@ -95,13 +108,18 @@ describe('the lamps', () => {
 
   it("clear a member's verdict when its plate is pressed again without it", () => {
     const sums = [{ topic: 'sum', members: [{ topic: 'singletact/8' }] }];
-    const lampWith = (sum) =>
-      watch.look(true, [sensor(8, { lastStart: 1000 }), { topic: 'sum', ...sum }], sums).lamps[1].lamp;
+    const lampWith = (sum) => watch.look(true, [judged(8, 'ok', 1000), { topic: 'sum', ...sum }], sums).lamps[1].lamp;
     add(8, 'ok', 1000);
     assert.deepEqual(
       [lampWith({ lastStart: 900 }), lampWith({ lastStart: 1200 }), lampWith({ lastStart: 4000 })],
       ['ok', 'ok', 'waiting'],
     );
+  });
+
+  it('show a verdict that the flow has made worse, and none that it has made better', () => {
+    add(8, 'nok', 1000);
+    add(9, 'ok', 1000);
+    assert.deepEqual(lit(judged(8, 'ok', 1000), judged(9, 'nok', 1000)), ['nok', 'nok']);
   });
 
   it('refuse what is no result', () => {

@@ -1,7 +1,7 @@
 const assert = require('node:assert/strict');
 const FakeTimers = require('@sinonjs/fake-timers');
 const { ClockSteps } = require('../../dist/src/judging/readings/clock-steps');
-const { CycleJudge } = require('../../dist/src/judging/press/cycle');
+const { Cycle } = require('../../dist/src/judging/cycle/cycle');
 const { LimitsJudge } = require('../../dist/src/judging/limits/limits');
 const { parseMonitorOptions } = require('../../dist/src/judging/monitor-options');
 const { check, fc } = require('../support/property');
@@ -12,8 +12,8 @@ const readings = (values, step = 10) =>
 function presses(list, options) {
   const { own: recipe } = parseMonitorOptions({ mode: 'cycle', trigger: 1, low: 5, high: 7, ...options }).recipes;
   const results = [];
-  const judge = new CycleJudge({ terms: () => ({ recipe }), blind() {}, result: (result) => results.push(result) });
-  for (const reading of list) judge.add(reading, recipe.options);
+  const judge = new Cycle(recipe, { terms: () => ({ recipe }), result: (result) => results.push(result) });
+  for (const reading of list) judge.add(reading);
   return results;
 }
 

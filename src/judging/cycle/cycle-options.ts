@@ -3,6 +3,7 @@ import type { Limits, Window } from '../result';
 
 export const WINDOW_LIMIT = 16;
 export const MS_RULE = { min: 0, max: 86_400_000 };
+const SETTLE_RULE = { min: 0, max: 10_000 };
 const MAX_MISSED_RULE = { min: 0, integer: true };
 
 /** What a recipe can set. */
@@ -19,7 +20,14 @@ export const CYCLE_PROPERTIES = [
   'timeout',
   'partTimeout',
   'curve',
+  'settle',
+  'requirePart',
+  'requireEnvelope',
+  'lockOnFailure',
 ] as const;
+
+export const CYCLE_BY = ['force', 'signal'] as const;
+export type CycleBy = (typeof CYCLE_BY)[number];
 
 /** A bound that is not set is infinite. */
 export interface Band {
@@ -38,6 +46,10 @@ export interface CycleOptions extends Band {
   windows: Window[];
   partTimeout: number;
   curve: boolean;
+  settle: number;
+  requirePart: boolean;
+  requireEnvelope: boolean;
+  lockOnFailure: boolean;
 }
 
 export function parseBand(
@@ -96,6 +108,7 @@ export function parseCycleOptions(reader: FieldReader, given: Record<string, unk
   const minDuration = reader.optionalNumber('minDuration', given.minDuration, MS_RULE) ?? 0;
   if (minDuration > maxDuration)
     throw reader.refuse('minDuration', minDuration, `no more than maxDuration (${maxDuration})`);
+  const isSet = (field: string): boolean => !isBlank(given[field]) && reader.boolean(field, given[field]);
   return {
     low,
     high,
@@ -109,6 +122,10 @@ export function parseCycleOptions(reader: FieldReader, given: Record<string, unk
     windows: parseWindows(reader, given.windows, maxDuration),
     partTimeout: reader.optionalNumber('partTimeout', given.partTimeout, MS_RULE) || Infinity,
     curve: given.curve === true || given.curve === 'true',
+    settle: reader.optionalNumber('settle', given.settle, SETTLE_RULE) ?? 0,
+    requirePart: isSet('requirePart'),
+    requireEnvelope: isSet('requireEnvelope'),
+    lockOnFailure: isSet('lockOnFailure'),
   };
 }
 

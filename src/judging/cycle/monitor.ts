@@ -1,52 +1,78 @@
 import { withCode } from '../../errors';
 import { type Slot, Topics } from '../../measurement/topics';
 import { input, unbuffered } from '../../options/fields';
-import { parseTeach } from '../checks/envelope/envelope';
-import { refuseUnreadable } from './command';
-import { type Part, WaitingPart } from './parts';
-import { noPress, PressWatch } from '../press/press-watch';
+import type { JudgingChange } from '../../station/events';
+import { type Envelope, idOf, parseTeach, type Review } from '../checks/envelope/envelope';
+import { unmeasured } from '../checks/verdict';
 import { present } from '../readings/pulse';
-import { type ReadingsMessage, readingsOf, spannedBy } from '../readings/readings';
-import { nameOf, type Recipe, type Recipes } from './recipes';
+import { type Reading, type ReadingsMessage, readingsOf, spannedBy } from '../readings/readings';
+import { Stalls } from '../readings/stalls';
 import type { CycleResult, Judging } from '../result';
-import { readStoredParts, readStoredRecipes, type StoredParts, type StoredRecipes } from './stored';
+import { CYCLE_SIGNALS, MONITOR_COMMANDS } from './command';
+import { limitsOf } from './cycle-options';
+import { Guards } from './guards';
+import { Lineage } from './lineage';
+import { Newcomers } from './newcomers';
+import { type Part, partNameOf } from './parts';
+import { currentKeyOf, type Recipe, type Recipes } from './recipes';
+import { Sensor } from './sensor';
+import {
+  readStoredGuards,
+  readStoredParts,
+  readStoredRecipes,
+  type SensorId,
+  type StoredGuards,
+  type StoredParts,
+  type StoredRecipes,
+} from './stored';
+import type { Lesson } from './teaching';
 
-export const COMMAND_FIELDS = ['recipe', 'part', 'teach'] as const;
-
-export type Command = Partial<Record<(typeof COMMAND_FIELDS)[number], unknown>>;
+type Name = (typeof MONITOR_COMMANDS)[number];
+export type Saved = 'recipes' | 'parts' | 'guards';
 
 export interface MonitorListener {
   result(topic: string, result: CycleResult): void;
   /** What is to outlast a restart has changed. */
-  changed?(what: 'recipes' | 'parts'): void;
+  changed?(what: Saved): void;
+  /** For the record of who changed what. */
+  event?(change: JudgingChange): void;
+  taught?(topic: string, lesson: Lesson, review: Review): void;
+}
+
+/** Who gave a command, and the id of the cycle that it may start. */
+export interface Origin {
+  by?: string;
+  id?: number;
+}
+
+function wordOf(given: unknown): string {
+  const text = unbuffered(given);
+  return typeof text === 'string' || typeof text === 'boolean' ? String(text).trim().toLowerCase() : '';
+}
+
+function recordOf({ refusal, name, options }: Recipe): object | null {
+  return refusal === undefined ? { name: name ?? null, limits: limitsOf(options) } : null;
 }
 
 /** Judges the presses of any number of sensors, and takes commands for them. It has no timers: call `tick` every few hundredths of a second. */
 export class CycleMonitor {
-  private readonly topics: Topics<PressWatch>;
+  readonly guards = new Guards(() => this.sensors);
+  private readonly topics = new Topics((topic) => this.createSensor(topic));
   /** By topic. The empty one is for all others. */
   private readonly chosen = new Map<string, Recipe>();
-  /** A part and a lesson that came for all topics before any reading did. The first sensor takes them. */
-  private readonly early = new WaitingPart((part) => this.giveUp('', part));
-  private earlyLesson?: StoredRecipes['taught'][number]['lesson'];
+  private readonly newcomers = new Newcomers((part) => this.giveUp({ topic: '' }, part));
+  private readonly lineage = new Lineage();
+  private readonly stalls = new Stalls();
   /** Parts that were waiting when the node last stopped. Their presses may have come since. */
   private orphans: StoredParts['parts'] = [];
 
   constructor(
-    private readonly recipes: Recipes,
+    readonly recipes: Recipes,
     private readonly listener: MonitorListener,
-  ) {
-    this.topics = new Topics(
-      (topic) =>
-        new PressWatch(this.recipeOf(topic), {
-          result: (result) => listener.result(topic, result),
-          changed: (what) => listener.changed?.(what),
-        }),
-    );
-  }
+  ) {}
 
   /** Those that have sent readings. Beside a real sensor, a stray number is none. */
-  get sensors(): Slot<PressWatch>[] {
+  get sensors(): Slot<Sensor>[] {
     const seen = present(this.topics.all().filter(({ state }) => state.pulse.seen));
     return seen.some(({ state }) => state.hasFrames) ? seen.filter(({ state }) => !state.isStray) : seen;
   }
@@ -60,12 +86,8 @@ export class CycleMonitor {
   }
 
   get judging(): Judging[] {
-    return this.sensors.map(({ topic, address, state }) => ({
-      topic,
-      address,
-      recipes: this.recipes.names,
-      ...state.standing,
-    }));
+    const { names } = this.recipes;
+    return this.sensors.map(({ topic, address, state }) => ({ topic, address, recipes: names, ...state.standing }));
   }
 
   recipeOf(topic: string): Recipe {
@@ -73,7 +95,7 @@ export class CycleMonitor {
   }
 
   /** Returns the sensor that the last reading was from. */
-  feed(topic: string, message: ReadingsMessage): PressWatch {
+  feed(topic: string, message: ReadingsMessage & { smoothed?: unknown }): Sensor {
     const now = Date.now();
     const readings = readingsOf(message, now);
     const spanned = spannedBy(message, now);
@@ -81,66 +103,73 @@ export class CycleMonitor {
     const groups = mixed ? readings.map((reading) => [reading]) : [readings];
     return groups.map((group) => {
       const sensor = this.topics.get(topic, group[0].address);
-      if (!sensor.pulse.seen) this.welcome(sensor);
+      if (!sensor.pulse.seen) this.welcome(sensor, group);
+      if (this.lineage.heard(sensor, topic, group[0].address) && this.hasEnvelopes) this.listener.changed?.('recipes');
+      sensor.smoothed = message.smoothed === true;
       sensor.feed(group, spanned);
       return sensor;
     })[groups.length - 1];
   }
 
-  /** Does all of a command that can be done, and then throws for the first field that cannot. */
-  command(topic: string, { recipe, part, teach }: Command): void {
+  /** Does all of a message that can be done, and then throws for the first command that cannot. */
+  command(topic: string, commands: Partial<Record<Name, unknown>>, origin: Origin = {}): void {
     if (topic !== '') this.topics.get(topic);
     const errors: unknown[] = [];
-    const attempt = (given: unknown, action: () => void): void => {
+    for (const name of MONITOR_COMMANDS) {
       try {
-        if (given !== undefined) action();
+        if (commands[name] !== undefined) this[name](topic, commands[name], origin);
       } catch (error) {
         errors.push(error);
       }
-    };
-    attempt(recipe, () => this.choose(topic, this.recipes.choose(recipe)));
-    attempt(teach, () => this.teach(topic, teach));
-    attempt(part, () => this.announce(topic, part));
-    if (recipe !== undefined || teach !== undefined) this.listener.changed?.('recipes');
-    if (part !== undefined) this.listener.changed?.('parts');
+    }
     if (errors.length > 0) throw errors[0];
   }
 
   /** A command that cannot be read still means that the product may have changed, or that another part has come. */
-  refuse(topic: string, fields: readonly string[], reason: string): void {
-    if (fields.includes('recipe')) {
-      this.setRecipe(topic, this.recipes.refused(reason));
-      this.listener.changed?.('recipes');
-    }
-    if (!fields.includes('part')) return;
-    this.early.replace(undefined);
-    for (const sensor of this.addressed(topic)) sensor.announce(null);
+  refuse(topic: string, names: readonly string[], reason: string, origin: Origin = {}): void {
+    if (names.includes('recipe')) this.setRecipe(topic, this.recipes.refused(reason), origin);
+    if (names.includes('part')) this.announce(topic, null);
+  }
+
+  /** The sensors that a command is for. Without a topic, those that are there, and not those of an earlier run. */
+  addressed(topic: string): Sensor[] {
+    return (topic === '' ? this.sensors : this.topics.matching(topic)).map(({ state }) => state);
   }
 
   tick(): void {
-    for (const { topic, address, ...part } of this.orphans.splice(0)) this.giveUp(topic, part, address);
-    this.early.expire(this.recipeOf('').options.partTimeout);
+    this.stalls.tick();
+    for (const { topic, address, ...part } of this.orphans.splice(0)) this.giveUp({ topic, address }, part);
+    this.newcomers.expire(this.recipeOf('').options.partTimeout);
     for (const { state } of this.topics.all()) state.tick();
   }
 
   saveRecipes(): StoredRecipes {
-    const taught = this.topics.all().map(({ topic, address, state: { teaching } }) => ({
-      topic,
-      address,
-      envelopes: [...teaching.envelopes].map(([key, envelope]) => ({ key, envelope })),
-      lesson: teaching.lesson,
-    }));
+    const taught = this.topics
+      .all()
+      .map(({ topic, address, state: { teaching } }) => ({
+        topic,
+        address,
+        envelopes: [...teaching.envelopes].map(([key, envelope]) => ({ key, envelope })),
+        lesson: teaching.lesson,
+      }))
+      .filter(({ envelopes, lesson }) => envelopes.length > 0 || lesson);
     return {
-      chosen: [...this.chosen].map(([topic, { choice, refusal }]) => ({ topic, choice, refusal })),
-      taught: taught.filter(({ envelopes, lesson }) => envelopes.length > 0 || lesson),
+      chosen: [...this.chosen].map(([topic, { choice, refusal, key }]) => ({ topic, choice, refusal, key })),
+      taught,
+      ...(taught.length > 0 && { sensors: this.lineage.save(taught) }),
     };
   }
 
   saveParts(): StoredParts {
     const waiting = this.topics
       .all()
-      .flatMap(({ topic, address, state }) => state.parts.map((part) => ({ topic, address, ...part })));
-    return { parts: [...this.orphans, ...(this.early.part ? [{ topic: '', ...this.early.part }] : []), ...waiting] };
+      .flatMap(({ topic, address, state }) => state.parts.map(({ name, at }) => ({ topic, address, name, at })));
+    const early = this.newcomers.unclaimed;
+    return { parts: [...this.orphans, ...(early ? [{ topic: '', ...early }] : []), ...waiting] };
+  }
+
+  saveGuards(): StoredGuards {
+    return this.guards.save();
   }
 
   /** `load` gives what was saved, if anything was. Unless that can be used, this throws, and no press passes until a recipe is chosen. */
@@ -148,20 +177,24 @@ export class CycleMonitor {
     try {
       const stored = load();
       if (stored === undefined) return;
-      const { chosen, taught } = readStoredRecipes(stored);
-      for (const { topic, choice, refusal } of chosen)
-        this.chosen.set(
-          topic,
-          refusal === undefined ? this.recipes.choose(choice) : this.recipes.refused(String(refusal)),
-        );
+      const { chosen, taught, sensors = [] } = readStoredRecipes(stored);
+      // A sent recipe without a name is known by its limits, of which a deploy may have changed the node's.
+      const renamed = new Map<string, string>();
+      for (const { topic, choice, refusal, key } of chosen) {
+        const recipe = refusal === undefined ? this.recipes.choose(choice) : this.recipes.refused(String(refusal));
+        this.chosen.set(topic, recipe);
+        if (recipe.refusal === undefined && typeof key === 'string') renamed.set(key, recipe.key);
+      }
+      const keyOf = (key: string): string => renamed.get(key) ?? currentKeyOf(key);
       for (const { topic, address, envelopes, lesson } of taught) {
         const { teaching } = this.topics.get(topic, address);
-        for (const { key, envelope } of envelopes) teaching.envelopes.set(key, envelope);
-        if (lesson) teaching.begin(lesson);
+        for (const { key, envelope } of envelopes) teaching.envelopes.set(keyOf(key), envelope);
+        if (lesson) teaching.begin({ ...lesson, key: keyOf(lesson.key) });
       }
+      this.lineage.restore(sensors, taught);
     } catch (thrown) {
       const error = withCode(thrown, 'STORAGE_FAILED');
-      this.setRecipe('', this.recipes.refused(error.message));
+      this.applyRecipe('', this.recipes.refused(error.message));
       throw error;
     }
   }
@@ -170,43 +203,149 @@ export class CycleMonitor {
     if (stored !== undefined) this.orphans = readStoredParts(stored).parts;
   }
 
-  private welcome(sensor: PressWatch): void {
-    const part = this.early.take();
-    if (part) sensor.announce(part);
-    if (this.earlyLesson) sensor.teaching.begin(this.earlyLesson);
-    this.earlyLesson = undefined;
+  /** Unless what was saved can be used, this throws, and the monitor is locked, as it may have been. */
+  restoreGuards(load: () => unknown): void {
+    try {
+      const stored = load();
+      if (stored !== undefined) this.guards.restore(readStoredGuards(stored));
+    } catch (thrown) {
+      this.guards.lock({ topic: '' }, 'a saved lock that cannot be read');
+      throw withCode(thrown, 'STORAGE_FAILED');
+    }
+    for (const { topic, state } of this.topics.all()) state.order({ setup: this.guards.isSetup(topic) });
   }
 
-  /** A command without a topic is for the sensors that are there, not for those of an earlier run. */
-  private addressed(topic: string): PressWatch[] {
-    return (topic === '' ? this.sensors : this.topics.matching(topic)).map(({ state }) => state);
+  private get hasEnvelopes(): boolean {
+    return this.topics.all().some(({ state }) => state.teaching.envelopes.size > 0);
   }
 
-  private setRecipe(topic: string, recipe: Recipe): void {
-    if (topic === '') this.chosen.clear();
-    this.chosen.set(topic, recipe);
-    if (topic === '' && this.earlyLesson?.key !== recipe.key) this.earlyLesson = undefined;
-    for (const { state } of this.topics.matching(topic)) state.choose(recipe);
+  private createSensor(topic: string): Sensor {
+    let found: Slot<Sensor> | undefined;
+    const slot = (): Slot<Sensor> =>
+      (found ??= this.topics.matching(topic).find(({ state }) => state === sensor) as Slot<Sensor>);
+    const sensor: Sensor = new Sensor(this.recipeOf(topic), this.guards.isSetup(topic), this.recipes.cycleBy, {
+      result: (result, recipe) => this.emit(slot(), result, recipe),
+      isLocked: () => this.guards.isLocked(slot()),
+      inherited: (key) => {
+        const forerunner = this.lineage.forerunner(slot(), key, this.topics.all());
+        return forerunner === 'lost' ? forerunner : forerunner?.state.teaching.envelopes.get(key);
+      },
+      taught: (lesson, review, envelope, before) => {
+        const forerunner = this.lineage.forerunner(slot(), lesson.key, this.topics.all());
+        const inherited = forerunner === 'lost' ? undefined : forerunner?.state.teaching.forget(lesson.key);
+        this.listener.changed?.('recipes');
+        this.envelopeChanged(slot(), before ?? inherited, envelope, lesson);
+        this.listener.taught?.(topic, lesson, review);
+      },
+    });
+    return sensor;
   }
 
-  private choose(topic: string, recipe: Recipe): void {
-    this.setRecipe(topic, recipe);
+  private welcome(sensor: Sensor, readings: Reading[]): void {
+    const others = this.sensors.map(({ state }) => state);
+    this.newcomers.welcome(sensor, readings, others);
+  }
+
+  /** The lock is on disk before anything hears of the failure. */
+  private emit(sensor: SensorId, result: CycleResult, recipe: Recipe): void {
+    const { verdict, reason, setup, part } = result;
+    const locks = verdict !== 'ok' && reason !== 'locked' && !setup && recipe.options.lockOnFailure;
+    if (locks && this.guards.lock(sensor, reason)) this.listener.changed?.('guards');
+    this.listener.result(sensor.topic, result);
+    if (part !== undefined) this.listener.changed?.('parts');
+  }
+
+  private giveUp(sensor: SensorId, { name, at }: Part): void {
+    const terms = { recipe: this.recipeOf(sensor.topic), setup: this.guards.isSetup(sensor.topic), part: name };
+    this.emit(sensor, unmeasured('no press', at, terms, { address: sensor.address }), terms.recipe);
+  }
+
+  private acknowledge(topic: string, given: unknown, { by }: Origin): void {
+    if (wordOf(given) !== 'true') throw input.refuse('msg.acknowledge', given, 'true');
+    const [lifted] = this.guards.acknowledge(topic);
+    for (const sensor of this.addressed(topic)) sensor.acknowledge();
+    if (!lifted) return;
+    this.listener.changed?.('guards');
+    this.listener.event?.({ what: 'acknowledge', from: lifted.reason, to: null, by, topic });
+  }
+
+  private setup(topic: string, given: unknown, { by }: Origin): void {
+    const setup = input.boolean('msg.setup', given);
+    if (!this.guards.setSetup(topic, setup)) return;
+    for (const { state } of this.topics.matching(topic)) state.order({ setup });
+    this.listener.changed?.('guards');
+    this.listener.event?.({ what: 'setup', from: !setup, to: setup, by, topic });
+  }
+
+  private recipe(topic: string, given: unknown, origin: Origin): void {
+    const recipe = this.recipes.choose(given);
+    this.setRecipe(topic, recipe, origin);
     if (recipe.refusal !== undefined) throw input.error(`${recipe.refusal} No press passes until a recipe is chosen.`);
   }
 
-  private teach(topic: string, given: unknown): void {
-    const text = unbuffered(given);
-    if (text === false || (typeof text === 'string' && text.trim().toLowerCase() === 'false')) {
-      const sensors = this.topics.matching(topic).map(({ state }) => state);
-      this.requireRecipes(sensors.map(({ recipe }) => recipe));
-      this.earlyLesson = undefined;
-      return sensors.forEach(({ teaching, recipe }) => teaching.forget(recipe.key));
+  private setRecipe(topic: string, recipe: Recipe, { by }: Origin): void {
+    const to = recordOf(recipe);
+    const replaced = topic === '' ? ['', ...this.chosen.keys()] : [topic];
+    const from = replaced
+      .map((each) => recordOf(this.recipeOf(each)))
+      .find((each) => JSON.stringify(each) !== JSON.stringify(to));
+    this.applyRecipe(topic, recipe);
+    this.listener.changed?.('recipes');
+    if (from !== undefined) this.listener.event?.({ what: 'recipe', from, to, by, topic });
+  }
+
+  private applyRecipe(topic: string, recipe: Recipe): void {
+    if (topic === '') this.chosen.clear();
+    this.chosen.set(topic, recipe);
+    if (topic === '' && this.newcomers.lesson?.key !== recipe.key) this.newcomers.lesson = undefined;
+    for (const { state } of this.topics.matching(topic)) state.order({ recipe });
+  }
+
+  private teach(topic: string, given: unknown, { by }: Origin): void {
+    const word = wordOf(given);
+    if (word === 'cancel') for (const { state } of this.topics.matching(topic)) state.teaching.cancel();
+    else if (word === 'false') this.forget(topic, by);
+    else {
+      const settings = { ...parseTeach(given), by };
+      const sensors = this.addressed(topic);
+      this.requireRecipes(sensors.length > 0 ? sensors.map(({ recipe }) => recipe) : [this.recipeOf('')]);
+      if (topic === '') this.newcomers.lesson = { key: this.recipeOf('').key, ...settings };
+      for (const { teaching, recipe } of sensors) teaching.begin({ key: recipe.key, ...settings });
     }
-    const settings = parseTeach(given);
-    const sensors = this.addressed(topic);
-    this.requireRecipes(sensors.length > 0 ? sensors.map(({ recipe }) => recipe) : [this.recipeOf('')]);
-    if (sensors.length === 0) this.earlyLesson = { key: this.recipeOf('').key, ...settings };
-    for (const { teaching, recipe } of sensors) teaching.begin({ key: recipe.key, ...settings });
+    if (word === 'cancel' || word === 'false') this.newcomers.lesson = undefined;
+    for (const sensor of this.addressed(topic)) sensor.outdate();
+    this.listener.changed?.('recipes');
+  }
+
+  /** The envelope of a sensor that this one may once have been goes too, or it would take the place of its own. */
+  private forget(topic: string, by: string | undefined): void {
+    const slots = this.topics.matching(topic);
+    this.requireRecipes(slots.map(({ state }) => state.recipe));
+    for (const slot of slots) {
+      const { key } = slot.state.recipe;
+      const forerunner = slot.state.pulse.seen ? this.lineage.forerunner(slot, key, this.topics.all()) : undefined;
+      const former = forerunner === 'lost' ? this.lineage.forerunners(slot, key, this.topics.all()) : [forerunner];
+      for (const each of [slot, ...former]) {
+        const envelope = each?.state.teaching.forget(key);
+        if (envelope) this.envelopeChanged(slot, envelope, undefined, { by });
+      }
+    }
+  }
+
+  private envelopeChanged(
+    { topic, state }: Slot<Sensor>,
+    from: Envelope | undefined,
+    to: Envelope | undefined,
+    { by, presses }: Partial<Lesson>,
+  ): void {
+    const recipe = state.recipe.name ?? null;
+    this.listener.event?.({
+      what: 'envelope',
+      from: from && { id: idOf(from), recipe },
+      to: to && { id: idOf(to), recipe, presses },
+      by,
+      topic,
+    });
   }
 
   private requireRecipes(recipes: Recipe[]): void {
@@ -215,20 +354,35 @@ export class CycleMonitor {
   }
 
   /** A name that cannot be used still means that another part has come. */
-  private announce(topic: string, given: unknown): void {
-    const sensors = this.addressed(topic);
+  private part(topic: string, given: unknown): void {
     let part: Part | null = null;
     try {
-      refuseUnreadable(given);
-      part = { name: nameOf(input, 'msg.part', given), at: Date.now() };
+      part = { name: partNameOf(given), at: Date.now() };
     } finally {
-      this.early.replace(sensors.length === 0 ? (part ?? undefined) : undefined);
-      for (const sensor of sensors) sensor.announce(part);
+      this.announce(topic, part);
     }
   }
 
-  private giveUp(topic: string, part: Part, address?: number): void {
-    this.listener.result(topic, noPress(part, this.recipeOf(topic), { address }));
+  private announce(topic: string, part: Part | null): void {
+    const sensors = this.addressed(topic);
+    this.newcomers.announce(topic === '' ? part : null, sensors.length > 0);
+    for (const sensor of sensors) sensor.order({ part, since: this.stalls.since });
     this.listener.changed?.('parts');
+  }
+
+  private cycle(topic: string, given: unknown, { id = Date.now() }: Origin): void {
+    const cycle = input.choice('msg.cycle', given, CYCLE_SIGNALS);
+    if (this.recipes.cycleBy !== 'signal') throw input.error('msg.cycle needs a monitor whose cycleBy is signal.');
+    const sensors =
+      cycle === 'start'
+        ? this.addressed(topic).filter(({ pulse }) => pulse.seen)
+        : this.topics.matching(topic).flatMap(({ state }) => (state.signal?.isOpen ? state : []));
+    if (sensors.length === 0)
+      throw input.error(
+        cycle === 'start'
+          ? 'No readings have come yet, so no cycle can start. Wait until health says ready.'
+          : `No cycle is open, so there is none to ${cycle}. Send msg.cycle = "start" first.`,
+      );
+    for (const sensor of sensors) sensor.order(cycle === 'start' ? { cycle, id } : { cycle });
   }
 }

@@ -7,19 +7,30 @@ import type { Lesson } from './teaching';
 
 export const RECIPES_REMEDY = 'Choose a recipe, or send msg.recipe = null, and teach its envelopes again.';
 
-interface Sensor {
+export const GUARDS_REMEDY = 'Check the last parts, and send msg.acknowledge = true.';
+
+export interface SensorId {
   topic: string;
   address?: number;
 }
 
 export interface StoredRecipes {
   /** By topic; the empty one is for all others. `choice` is a `msg.recipe`. */
-  chosen: { topic: string; choice: unknown; refusal?: string }[];
-  taught: (Sensor & { envelopes: { key: string; envelope: Envelope }[]; lesson?: Lesson })[];
+  chosen: { topic: string; choice: unknown; refusal?: string; key?: string }[];
+  taught: (SensorId & { envelopes: { key: string; envelope: Envelope }[]; lesson?: Lesson })[];
+  /** The first and the last round in which each sensor was heard. Version 0.1.0 saved neither these nor `key`. */
+  sensors?: (SensorId & { from: number; to: number })[];
+}
+
+export interface StoredGuards {
+  version: 1;
+  locks: (SensorId & { reason: string })[];
+  /** By topic; the empty one is for all others. */
+  setup: { topic: string; on: boolean }[];
 }
 
 export interface StoredParts {
-  parts: (Sensor & Part)[];
+  parts: (SensorId & Part)[];
 }
 
 function sensorsIn(list: unknown): Record<string, unknown>[] {
@@ -41,12 +52,28 @@ function checkTaught({ envelopes, lesson }: Record<string, unknown>): void {
 
 export function readStoredRecipes(stored: unknown): StoredRecipes {
   try {
-    const { chosen, taught } = stored as Record<string, unknown>;
+    const { chosen, taught, sensors = [] } = stored as Record<string, unknown>;
     sensorsIn(chosen);
     sensorsIn(taught).forEach(checkTaught);
+    if (!sensorsIn(sensors).every(({ from, to }) => Number.isSafeInteger(from) && Number.isSafeInteger(to)))
+      throw new Error('no rounds');
     return stored as StoredRecipes;
   } catch {
     throw new SingleTactError('STORAGE_FAILED', `The saved recipe and envelopes are damaged. ${RECIPES_REMEDY}`);
+  }
+}
+
+export function readStoredGuards(stored: unknown): StoredGuards {
+  try {
+    const { version, locks, setup } = stored as Record<string, unknown>;
+    const isWhole =
+      version === 1 &&
+      sensorsIn(locks).every(({ reason }) => typeof reason === 'string') &&
+      sensorsIn(setup).every(({ on }) => typeof on === 'boolean');
+    if (!isWhole) throw new Error('no guards');
+    return stored as StoredGuards;
+  } catch {
+    throw new SingleTactError('STORAGE_FAILED', `The saved lock and set-up are damaged. ${GUARDS_REMEDY}`);
   }
 }
 

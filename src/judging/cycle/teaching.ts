@@ -1,7 +1,8 @@
 import { SingleTactError } from '../../errors';
+import { type Envelope, learnEnvelope, type Review, reviewOf } from '../checks/envelope/envelope';
+import type { Terms } from '../checks/verdict';
 import type { CurvePoint } from '../press/curve';
-import { type Envelope, learnEnvelope } from '../checks/envelope/envelope';
-import type { Terms } from '../press/press';
+import type { Judging } from '../result';
 import { RECIPE_LIMIT } from './recipes';
 
 /** One for each recipe, and one for the node's own limits. */
@@ -12,21 +13,39 @@ export interface Lesson {
   key: string;
   presses: number;
   margin: number;
+  /** Who asked for it. */
+  by?: string;
+}
+
+export interface TeachingListener {
+  /** `before` is the envelope that the new one replaces. */
+  taught(lesson: Lesson, review: Review, envelope: Envelope, before?: Envelope): void;
 }
 
 /** One sensor's envelopes by recipe, and the teaching of a new one. */
 export class Teaching {
   readonly envelopes = new Map<string, Envelope>();
   private current?: { lesson: Lesson; curves: CurvePoint[][] };
+  private reviewed?: { key: string; review: Review };
 
-  constructor(private readonly onTaught: () => void) {}
+  constructor(private readonly listener: TeachingListener) {}
 
   get lesson(): Lesson | undefined {
     return this.current?.lesson;
   }
 
-  get progress(): { done: number; presses: number } | undefined {
-    return this.current && { done: this.current.curves.length, presses: this.current.lesson.presses };
+  /** The presses of the latest lesson, also once it is over, and the band that they give. */
+  get review(): Review | undefined {
+    return this.reviewed?.review;
+  }
+
+  get progress(): Judging['teaching'] {
+    const { current, review } = this;
+    if (!current) return undefined;
+    const progress = { done: current.curves.length, presses: current.lesson.presses };
+    return review?.varies && review.advised > progress.presses
+      ? { ...progress, varies: true, advised: review.advised }
+      : progress;
   }
 
   begin(lesson: Lesson): void {
@@ -37,16 +56,26 @@ export class Teaching {
       );
     }
     this.current = { lesson, curves: [] };
+    this.reviewed = undefined;
   }
 
-  /** Presses of another recipe must not get into an envelope. The old one, if any, stays. */
+  /** The old envelope, if any, stays. */
+  cancel(): void {
+    if (this.current) this.current = this.reviewed = undefined;
+  }
+
+  /** Presses of another recipe must not get into an envelope. */
   cancelUnless(key: string | undefined): void {
     if (this.lesson?.key !== key) this.current = undefined;
+    if (this.reviewed?.key !== key) this.reviewed = undefined;
   }
 
-  forget(key: string): void {
-    this.current = undefined;
+  /** Returns the envelope that it had. */
+  forget(key: string): Envelope | undefined {
+    const envelope = this.envelopes.get(key);
+    this.current = this.reviewed = undefined;
     this.envelopes.delete(key);
+    return envelope;
   }
 
   /** While a recipe is taught, its old envelope does not apply: it would turn away the presses that are to replace it. */
@@ -55,10 +84,16 @@ export class Teaching {
     if (current?.lesson.key !== key) return { envelope: this.envelopes.get(key) };
     return {
       learn: (curve) => {
-        if (current !== this.current || current.curves.push(curve) < current.lesson.presses) return;
-        this.envelopes.set(key, learnEnvelope(current.curves, current.lesson.margin));
+        if (current !== this.current) return;
+        const { lesson, curves } = current;
+        curves.push(curve);
+        const review = reviewOf(curves, lesson.margin);
+        this.reviewed = { key, review };
+        if (curves.length < lesson.presses) return;
+        const [before, envelope] = [this.envelopes.get(key), learnEnvelope(curves, lesson.margin)];
+        this.envelopes.set(key, envelope);
         this.current = undefined;
-        this.onTaught();
+        this.listener.taught(lesson, review, envelope, before);
       },
     };
   }

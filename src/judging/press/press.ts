@@ -1,65 +1,67 @@
-import { Curve, type CurvePoint, TRACE_LIMIT } from './curve';
-import { type CycleOptions, limitsOf } from '../cycle/cycle-options';
-import { checkEnvelope, type Envelope } from '../checks/envelope/envelope';
+import type { CycleOptions } from '../cycle/cycle-options';
 import type { Reading } from '../readings/readings';
-import type { Recipe } from '../cycle/recipes';
-import type { CycleResult, Doubt, Failure, Window } from '../result';
+import type { Doubt, Window } from '../result';
+import { Curve, type CurvePoint, TRACE_LIMIT } from './curve';
 
 /** Values that stand for intervals may show this much less than the frames' peak. */
 const HIDDEN_SHARE = 0.03;
+/** An undershoot may touch the end of the output. One that stays there this long is a sensor that has come loose. */
+const UNDERSHOOT_MS = 100;
+const TAIL_LIMIT = 10_000;
 
-/** What holds for one press, from its start to its verdict. */
-export interface Terms {
-  recipe: Recipe;
-  part?: string;
-  envelope?: Envelope;
-  /** Is given every point of the press, if that turns out `ok`. */
-  learn?: (curve: CurvePoint[]) => void;
+interface Step {
+  reading: Reading;
+  /** The ms since the reading before. */
+  elapsed: number;
 }
 
-interface Fault {
-  reason: Failure;
-  violation?: CurvePoint;
-}
-
-/** Without a tolerance, only a rest far below zero is a doubt: a press then reads that much too low. */
-export function isOffZero(rest: number, { zeroTolerance, trigger }: CycleOptions): boolean {
-  return zeroTolerance === undefined ? rest < -trigger : Math.abs(rest) > zeroTolerance;
-}
-
-/** One press: what was seen of it, and its verdict. */
+/** What was seen of one press, from the trigger to the last time that the force came off. */
 export class Press {
+  /** The reading at the trigger. A cycle by signal may never have one. */
+  first?: Reading;
+  peak?: Reading;
+  last?: CurvePoint;
+  /** The level before it. */
+  rest: number | null = null;
   duration = 0;
-  private overload?: 'saturated' | 'over range';
-  private peak: Reading;
-  private last?: CurvePoint;
   /** In unit × ms. Each reading holds until the next. */
-  private area = 0;
-  private frames = 0;
-  private missed = 0;
-  private doubted?: Doubt;
+  area = 0;
+  frames = 0;
+  missed = 0;
+  /** How many separate hits reached half of `low`. */
+  hits = 0;
+  doubted?: Doubt;
+  outsideWindow?: CurvePoint;
+  /** For how many ms the force has been off. */
+  offFor = 0;
+  readonly curve?: Curve;
+  readonly trace?: Curve;
+  private overload?: 'saturated' | 'over range';
+  private isHitCounted = false;
   private readonly hidden = { peak: -Infinity, shown: -Infinity };
-  private outsideWindow?: CurvePoint;
-  private readonly curve?: Curve;
-  private readonly trace?: Curve;
+  /** The readings since the force came off. They are part of the press only if it comes on again. */
+  private tail: Step[] = [];
+  /** For how many ms the latest readings without force have been saturated. */
+  private saturatedFor?: number;
 
+  /** `traced`: every point is kept, for an envelope. */
   constructor(
-    readonly terms: Terms,
-    readonly first: Reading,
-    private readonly rest: number | null,
+    readonly options: CycleOptions,
+    traced: boolean,
   ) {
-    this.peak = first;
-    if (terms.recipe.options.curve) this.curve = new Curve();
-    if (terms.envelope || terms.learn) this.trace = new Curve(TRACE_LIMIT);
+    if (options.curve) this.curve = new Curve();
+    if (traced) this.trace = new Curve(TRACE_LIMIT);
   }
 
-  get options(): CycleOptions {
-    return this.terms.recipe.options;
+  /** The force has stayed off for long enough to say that the press is over. */
+  get hasSettled(): boolean {
+    return this.offFor >= this.options.settle && (this.saturatedFor ?? Infinity) >= UNDERSHOOT_MS;
   }
 
-  /** Whether it would be `ok`, leaving the envelope aside. */
-  get looksGood(): boolean {
-    return !this.doubtOf(undefined) && !this.faultOf();
+  /** Why the peak may have been higher than it reads. */
+  get unseenPeak(): Doubt | undefined {
+    const { peak, shown } = this.hidden;
+    return this.overload ?? (peak - shown > HIDDEN_SHARE * Math.abs(peak) ? 'frames missed' : undefined);
   }
 
   /** The first doubt stands. */
@@ -67,8 +69,65 @@ export class Press {
     this.doubted ??= doubt;
   }
 
+  /** A reading of a cycle by signal, before the trigger. */
+  idle(reading: Reading): void {
+    this.missed += reading.missed;
+    if (!this.peak || reading.value > this.peak.value) this.peak = reading;
+    if (reading.range === 'saturated') this.overload = 'saturated';
+  }
+
+  /** A reading with the force on. */
+  on(reading: Reading, elapsed: number): void {
+    if (this.tail.length > 0) {
+      for (const step of this.tail) this.add(step.reading, step.elapsed, false);
+      this.tail = [];
+      this.offFor = 0;
+      this.isHitCounted = false;
+    }
+    this.first ??= reading;
+    this.saturatedFor = undefined;
+    this.add(reading, elapsed, false);
+    const { low } = this.options;
+    if (this.isHitCounted || low === -Infinity || reading.value < low / 2) return;
+    this.isHitCounted = true;
+    this.hits++;
+  }
+
+  /** A reading below the release, or one after it that is still below the trigger. */
+  off(reading: Reading, elapsed: number): void {
+    const { tail } = this;
+    if (tail.length > 0) this.offFor += elapsed;
+    if (tail.length < TAIL_LIMIT) tail.push({ reading, elapsed });
+    else tail[TAIL_LIMIT - 1].elapsed += elapsed;
+    this.watchOutput(reading, elapsed);
+  }
+
+  /** Nothing more belongs to it. */
+  close(): void {
+    const [closing] = this.tail;
+    if (this.saturatedFor !== undefined) this.overload = 'saturated';
+    if (closing) {
+      this.add(closing.reading, closing.elapsed, true);
+      if (this.duration > 0 && (closing.reading.still ?? 0) >= this.duration) this.doubt('no response');
+    }
+    this.tail = [];
+  }
+
+  /** A signal ends it with the force on. A window that it has not come to the end of was not kept. */
+  cut(reading: Reading): void {
+    const { last, duration } = this;
+    if (this.options.windows.some(({ to, low = -Infinity }) => low > 0 && duration < to)) this.outsideWindow ??= last;
+    if (duration > 0 && (reading.still ?? 0) >= duration) this.doubt('no response');
+  }
+
+  private watchOutput({ range }: Reading, elapsed: number): void {
+    if (range !== 'saturated') this.saturatedFor = undefined;
+    else this.saturatedFor = this.saturatedFor === undefined ? 0 : this.saturatedFor + elapsed;
+    if ((this.saturatedFor ?? 0) >= UNDERSHOOT_MS) this.overload = 'saturated';
+  }
+
   /** The closing reading is the first below the release. It may undershoot, so its range does not count. */
-  add(reading: Reading, elapsed: number, closing: boolean): void {
+  private add(reading: Reading, elapsed: number, closing: boolean): void {
     const { last, hidden } = this;
     const { value, range, hides } = reading;
     if (last) this.area += last.value * elapsed;
@@ -77,7 +136,7 @@ export class Press {
     this.missed += reading.missed;
     this.curve?.add(point);
     this.trace?.add(point);
-    if (value > this.peak.value) this.peak = reading;
+    if (!this.peak || value > this.peak.value) this.peak = reading;
     if (hides)
       Object.assign(hidden, { peak: Math.max(hidden.peak, hides.peak), shown: Math.max(hidden.shown, hides.shown) });
     if (!this.outsideWindow && this.options.windows.some((window) => this.leaves(window, point, closing)))
@@ -89,42 +148,6 @@ export class Press {
     else if (range === 'over') this.overload ??= 'over range';
   }
 
-  result(): CycleResult {
-    const {
-      terms: { recipe, part, envelope },
-      peak,
-      area,
-      duration,
-      trace,
-    } = this;
-    const shape = envelope && trace && trace.points.length > 1 ? checkEnvelope(envelope, trace.points) : undefined;
-    const fault =
-      this.faultOf() ?? (shape?.violation && { reason: 'outside envelope' as const, violation: shape.violation });
-    const doubt = this.doubtOf(fault?.reason);
-    if (!doubt && !fault && trace) this.terms.learn?.(trace.points);
-    return {
-      verdict: doubt ? 'unknown' : fault ? 'nok' : 'ok',
-      reason: doubt ?? fault?.reason ?? 'within limits',
-      peak: peak.value,
-      peakAt: peak.time,
-      mean: duration > 0 ? area / duration : peak.value,
-      impulse: area / 1000,
-      start: this.first.time,
-      duration,
-      frames: this.frames,
-      missed: this.missed,
-      unit: peak.unit ?? 'counts',
-      ...(peak.address !== undefined && { address: peak.address }),
-      rest: this.rest,
-      limits: limitsOf(recipe.options),
-      ...(recipe.name !== undefined && { recipe: recipe.name }),
-      ...(part !== undefined && { part }),
-      ...(!doubt && fault?.violation && { violation: { ...fault.violation } }),
-      ...(this.curve && { curve: this.curve.points }),
-      ...(shape && { envelope: shape.band }),
-    };
-  }
-
   /** A window between two readings is held against the later one, and a press that ends early has not kept its force up. */
   private leaves(
     { from, to, low = -Infinity, high = Infinity }: Window,
@@ -134,26 +157,5 @@ export class Press {
     const isFirstSince = time >= from && (this.last?.time ?? -1) < from;
     if (closing) return low > Math.max(0, value) && (time <= to || isFirstSince);
     return ((time >= from && time <= to) || isFirstSince) && (value < low || value > high);
-  }
-
-  /** A force that is too high or too long for a reading past the range is so for the true one. */
-  private doubtOf(failure: Failure | undefined): Doubt | undefined {
-    const { hidden, rest } = this;
-    if (this.terms.recipe.refusal !== undefined) return 'no recipe';
-    if (this.doubted) return this.doubted;
-    if (rest !== null && isOffZero(rest, this.options)) return 'zero off';
-    if (failure === 'peak too high' || failure === 'too long') return undefined;
-    return (
-      this.overload ?? (hidden.peak - hidden.shown > HIDDEN_SHARE * Math.abs(hidden.peak) ? 'frames missed' : undefined)
-    );
-  }
-
-  private faultOf(): Fault | undefined {
-    const { options, peak, duration, last, outsideWindow } = this;
-    if (peak.value > options.high) return { reason: 'peak too high' };
-    if (duration > options.maxDuration) return { reason: 'too long' };
-    if (peak.value < options.low) return { reason: 'peak too low' };
-    if (duration < options.minDuration) return { reason: 'too short', violation: last };
-    return outsideWindow && { reason: 'outside window', violation: outsideWindow };
   }
 }

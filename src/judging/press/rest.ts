@@ -9,6 +9,8 @@ const MEMORY_MS = 10_000;
 const RUN = { stepped: 6, gradual: 20 };
 /** A pause between presses says something of the level once it has lasted this long. */
 const GLIMPSE_MS = 150;
+/** In a pause too short for that, readings that lie flat for this long do. */
+const BRIEF_MS = 30;
 const FLAT_MS = 80;
 const EARLY_LIMIT = 2000;
 
@@ -33,7 +35,7 @@ export class Rest {
   private settling = false;
   private previousBlock?: number;
   /** Where the readings last lay flat for two blocks, also while they settled. */
-  private flat?: number;
+  flat?: number;
   /** The level before an earlier press, for presses that follow each other closely. */
   private carried?: Level;
   /** The zero may have moved unseen, so only readings that lie flat will do: others may be the approach of a press. */
@@ -61,12 +63,13 @@ export class Rest {
   }
 
   /** The level for a press that starts now. Null when it was not seen. */
-  before(time: number): number | null {
+  before(time: number, band: number): number | null {
     // After a short rest, all that counts as settled may be the next press's approach.
     const { carried, early, flat = Infinity } = this;
     const isGlimpsed = early.length > 0 && early[early.length - 1].time - early[0].time >= GLIMPSE_MS;
     if (this.level === undefined && carried && time - carried.time <= MEMORY_MS) {
-      return Math.min(flat, isGlimpsed ? Math.max(carried.value, Math.min(...this.earlyValues)) : carried.value);
+      const seen = this.briefLevel(2 * band) ?? (isGlimpsed ? Math.min(...this.earlyValues) : -Infinity);
+      return Math.min(flat, Math.max(carried.value, seen));
     }
     const level = this.guess;
     const isSeen = !this.unsure || this.flat !== undefined;
@@ -89,6 +92,18 @@ export class Rest {
     if (level !== undefined || early.length === 0 || early[0].time > from) return level;
     const latest = early.filter(({ time }) => time >= from).map(({ value }) => value);
     return latest.length > 1 && spreadOf(latest) <= band ? medianOf(latest) : undefined;
+  }
+
+  /** The middle one of the levels at which the readings since the restart lay flat for a moment. */
+  private briefLevel(band: number): number | undefined {
+    const { early } = this;
+    const levels: number[] = [];
+    for (let from = 0, to = 0; to < early.length; to++) {
+      if (to - from < 2 || early[to].time - early[from].time < BRIEF_MS) continue;
+      const values = early.slice(from++, to + 1).map(({ value }) => value);
+      if (spreadOf(values) <= band) levels.push(medianOf(values));
+    }
+    return levels.length > 0 ? medianOf(levels) : undefined;
   }
 
   private get earlyValues(): number[] {

@@ -2,7 +2,10 @@ import { monotonic } from '../../time';
 
 /** Readings that arrive within this of their own time are live, and their times can be held against the host's clock. */
 const LIVE_MS = 250;
+/** Live readings that fall behind for less than this were only held up. */
+const BACKLOG_MS = 10_000;
 const PATIENCE_MS = 300;
+const AWAY_MS = 1000;
 
 /** When a sensor's readings arrive, as against when they were taken. */
 export class Pulse {
@@ -10,11 +13,22 @@ export class Pulse {
   private fedAt?: number;
   private spacing = 0;
   private live = false;
+  private timelyAt = -Infinity;
   private suspect = false;
   private heardSinceDeploy = true;
 
   get seen(): boolean {
     return this.fedAt !== undefined;
+  }
+
+  /** The ms since the last reading arrived. */
+  get silence(): number {
+    return monotonic() - (this.fedAt ?? -Infinity);
+  }
+
+  /** It has not been heard lately, or not since a deploy. */
+  get isAway(): boolean {
+    return !this.heardSinceDeploy || this.silence > Math.max(AWAY_MS, 2 * this.spacing);
   }
 
   /** How many ms of readings may be on their way. */
@@ -27,7 +41,9 @@ export class Pulse {
     const now = monotonic();
     this.spacing = this.stale ? this.spacing : now - (this.fedAt ?? now);
     this.fedAt = now;
-    this.live = time !== undefined && Math.abs(Date.now() - time) < LIVE_MS;
+    const lag = time === undefined ? NaN : Date.now() - time;
+    if (Math.abs(lag) < LIVE_MS) this.timelyAt = now;
+    this.live = lag > -LIVE_MS && lag < BACKLOG_MS && now - this.timelyAt < BACKLOG_MS;
     this.stale = this.suspect = false;
     this.heardSinceDeploy = true;
   }
