@@ -6,7 +6,7 @@ export interface Frame {
   index: number;
   /** When it was read, in epoch milliseconds with fractions. */
   timestamp: number;
-  /** The 10-bit output. */
+  /** The output: up to 1022 on a calibrated board, and 1310 on another. While that has wrapped, its last high value. */
   raw: number;
   /** `raw` less 255. Full scale is 512. */
   counts: number;
@@ -15,7 +15,7 @@ export interface Frame {
   missed: number;
   /** The board's counter started over, so its zero may have moved. */
   restart?: true;
-  /** The first frame after a settings write or tare, so its zero may have moved. */
+  /** The first frame after a settings write, a tare, or the second zero of a board that has just started, so its zero may have moved. */
   zeroed?: true;
 }
 

@@ -1,5 +1,6 @@
-/** In frames per millisecond: what the manual promises at least, and what settings allow at most, with a margin. */
-export const NOMINAL_RATE = 0.14;
+/** In frames per millisecond: the slowest setting, the factory's, and the fastest with a margin. */
+export const SLOW_RATE = 0.14;
+export const FACTORY_RATE = 0.265;
 export const MAX_RATE = 4.4;
 
 const WINDOW_MS = 2000;

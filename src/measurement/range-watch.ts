@@ -11,7 +11,7 @@ export const ADVICE: Record<Concern, string> = {
   tension:
     'reads well below its zero. Pulling on a sensor can damage it, so check the fixture. If it was loaded at power-on, unload it and switch it off and on.',
   overload:
-    'is loaded beyond its full scale range, where readings are not valid. Three times that range can damage it. Lower the load, or use a larger sensor.',
+    'is loaded beyond its full scale range, where readings are not valid. Three times that range can damage it. Lower the load, or use a larger sensor. On an uncalibrated board, raise the scaling if the load is within the range; if it reads so with no load, switch it off and on.',
   'flat output': `has read exactly 0 counts for ${FLAT_MS / 1000} s. If pressing it changes nothing, check that its tail is right in the connector with the pads up, or try another sensor.`,
 };
 

@@ -7,8 +7,13 @@ export const FRAME_LENGTH = 6;
 export const INDEX_WRAP = 65_536;
 
 export const ZERO_RAW = 255;
-export const MAX_RAW = 1023;
-/** Real boards stop one short of the ten bits. */
+/** The ten bits of the manual, to which only a calibrated board keeps. */
+export const MAX_CLAMPED_RAW = 1023;
+/** An uncalibrated board climbs to this, and then wraps to 0. */
+export const WRAP_RAW = 1310;
+/** Eleven bits. More is taken for damage on the wire. */
+export const MAX_RAW = 2047;
+/** A calibrated board stops one short of the ten bits. */
 export const CLAMP_RAW = 1022;
 export const FULL_SCALE_COUNTS = 512;
 /** An unloaded sensor wanders by up to 5 counts, so only twice that means a force. */
@@ -50,7 +55,7 @@ export interface BoardFrame {
   raw: number;
 }
 
-/** Undefined for what no working board sends: an output above 10 bits, or the zeros of a line held low. */
+/** Undefined for what no working board sends: an output above 11 bits, or the zeros of a line held low. */
 export function decodeFrame(data: Uint8Array): BoardFrame | undefined {
   const raw = word(data, 4);
   if (raw > MAX_RAW || data.every((byte) => byte === 0)) return undefined;
@@ -60,6 +65,20 @@ export function decodeFrame(data: Uint8Array): BoardFrame | undefined {
 /** How far the frame index went from one value to another, across its wrap. */
 export function indexDistance(from: number, to: number): number {
   return (to - from + INDEX_WRAP) % INDEX_WRAP;
+}
+
+/** The high byte of an index can be one frame old, which shows only where the low byte has just rolled over. */
+export function mayBeTorn(index: number): boolean {
+  return index % 256 === 0;
+}
+
+export function untorn(index: number): number {
+  return (index + 256) % INDEX_WRAP;
+}
+
+/** Whether this may be one of the outputs with which a board climbs to its zero after a start: 0, 192, 224, 240, 248. */
+export function mayBeRamp({ index, raw }: BoardFrame): boolean {
+  return index <= 4 && raw < ZERO_RAW - NOISE_COUNTS / 2;
 }
 
 export function rangeOf(raw: number): Range {

@@ -1,5 +1,5 @@
 import { input } from '../options/fields';
-import { FULL_SCALE_COUNTS, MAX_RAW, ZERO_RAW } from '../protocol/registers';
+import { FULL_SCALE_COUNTS, MAX_CLAMPED_RAW, MAX_RAW, ZERO_RAW } from '../protocol/registers';
 import type { Series } from './series';
 
 export type Warn = (text: string) => void;
@@ -7,8 +7,8 @@ export type Warn = (text: string) => void;
 /** The vendor's app writes newtons with about seven digits. */
 const WHOLE_WITHIN = 0.01;
 
-function isPossible(counts: number): boolean {
-  return counts >= -ZERO_RAW && counts <= MAX_RAW - ZERO_RAW;
+function isPossible(counts: number, maxRaw = MAX_RAW): boolean {
+  return counts >= -ZERO_RAW && counts <= maxRaw - ZERO_RAW;
 }
 
 function isWhole(counts: number): boolean {
@@ -23,7 +23,7 @@ function exactCounts(newtons: number, fsr: number): number {
 function setCounts(series: Series, i: number, name: string, counts: number): void {
   if (!isPossible(counts)) {
     throw input.error(
-      `Line ${series.lines[i]}: ${series.values[i]} of ${name} would be ${counts} counts, but a sensor gives -255 to 768. ` +
+      `Line ${series.lines[i]}: ${series.values[i]} of ${name} would be ${counts} counts, but a sensor gives -255 to ${MAX_RAW - ZERO_RAW}. ` +
         'Check the unit and FSR in the header, and that no spreadsheet has misread the decimal mark.',
     );
   }
@@ -45,7 +45,9 @@ function holdsCounts(values: Float64Array, isLast: boolean, isOnly: boolean, fsr
     warn('were recorded before the FSR was chosen, and were read as counts.');
     return true;
   }
-  const counts = isOnly && !values.every((value) => isPossible(value * perNewton) && isWhole(value * perNewton));
+  // A few counts of noise are likelier than whole newtons beyond ten bits.
+  const counts =
+    isOnly && !values.every((value) => isPossible(value * perNewton, MAX_CLAMPED_RAW) && isWhole(value * perNewton));
   warn(
     `hold whole numbers only, which may be counts or newtons. They were read as ${counts ? 'counts' : 'newtons'}. If they are counts, head the column (NB).`,
   );

@@ -5,9 +5,13 @@ import {
   DELIMITER_LOCATION,
   FRAME_LENGTH,
   FRAME_LOCATION,
+  indexDistance,
+  mayBeRamp,
+  mayBeTorn,
   PAGE_LENGTH,
   SETTINGS_LENGTH,
   SHARED_ADDRESS,
+  untorn,
   ZERO_RAW,
 } from '../protocol/registers';
 import { sleep } from '../time';
@@ -15,7 +19,9 @@ import type { TransportSource } from '../transport/transport';
 
 const ATTEMPTS = 6;
 const BASELINE_BLOCK = 40;
+/** A frame at the slowest setting. */
 const FRAME_PERIOD_MS = 7;
+const RAMP_MS = 5 * FRAME_PERIOD_MS;
 
 export function absentError(address: number): SingleTactError {
   return new SingleTactError(
@@ -35,7 +41,11 @@ function unreadable(address: number): SingleTactError {
 
 /** Single reads made dependable: passing faults are retried, and lasting ones become errors. */
 export class BoardReader {
-  constructor(private readonly link: TransportSource) {}
+  /** `heldOutput` gives what stands in for a board's output while that has wrapped. */
+  constructor(
+    private readonly link: TransportSource,
+    private readonly heldOutput: (address: number) => number | undefined = () => undefined,
+  ) {}
 
   /**
    * The bytes, or what stands in their way. `absences` is how often the address must go unanswered; on a bridge
@@ -68,13 +78,15 @@ export class BoardReader {
     return this.link.transport().survey?.(from, to);
   }
 
+  /** The frame that the board has now, unless it has only just started. */
   async frame(address: number): Promise<BoardFrame & { time: number }> {
-    for (let attempt = 0; attempt < ATTEMPTS; attempt++) {
-      const { data, time } = await this.read(address, FRAME_LOCATION, FRAME_LENGTH);
-      const frame = decodeFrame(data);
-      if (frame) return { ...frame, time };
+    let frame = await this.frameAsSent(address);
+    if (mayBeRamp(frame)) {
+      await sleep(RAMP_MS);
+      frame = await this.frameAsSent(address);
     }
-    throw unreadable(address);
+    const index = mayBeTorn(frame.index) ? await this.settleIndex(address, frame.index) : frame.index;
+    return { index, raw: this.heldOutput(address) ?? frame.raw, time: frame.time };
   }
 
   /** The counts of this many reads, about a frame apart. */
@@ -103,6 +115,25 @@ export class BoardReader {
       previous = registers;
     }
     throw unreadable(address);
+  }
+
+  private async frameAsSent(address: number): Promise<BoardFrame & { time: number }> {
+    for (let attempt = 0; attempt < ATTEMPTS; attempt++) {
+      const { data, time } = await this.read(address, FRAME_LOCATION, FRAME_LENGTH);
+      const frame = decodeFrame(data);
+      if (frame) return { ...frame, time };
+    }
+    throw unreadable(address);
+  }
+
+  /** A later frame shows whether an index was torn. */
+  private async settleIndex(address: number, index: number): Promise<number> {
+    for (let attempt = 0; attempt < ATTEMPTS; attempt++) {
+      const later = (await this.frameAsSent(address)).index;
+      if (later !== index) return indexDistance(untorn(index), later) < 256 ? untorn(index) : index;
+      await sleep(FRAME_PERIOD_MS / 2);
+    }
+    return index;
   }
 
   private async read(address: number, location: number, count: number): Promise<{ data: Buffer; time: number }> {

@@ -21,7 +21,7 @@ export async function suggestScaling(
 
   if (counts.some((value) => rangeOf(value + ZERO_RAW) === 'saturated')) {
     throw input.error(
-      `The output is saturated at scaling ${current}. Use a lighter load, or first write a larger scaling with the load off.`,
+      `The output is saturated at scaling ${current}. Raise the scaling: take the load off, write ${Math.min(65_535, 2 * current)}, and ask again. Or use a lighter load.`,
     );
   }
   if (mean <= NOISE_COUNTS)

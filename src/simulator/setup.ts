@@ -11,8 +11,8 @@ const IDEAL_RATE = 140;
 const FALSE_ZERO_EVERY = 997;
 /** A real board is switched on this long before its load begins, since it takes its zero again at frame 102. */
 const WARM_UP_MS = 600;
-/** A recording has its own board's zero and averaging in it, and each of its samples needs a frame. */
-const REPLAY_HABITS = { ...REAL_HABITS, averaging: false, zeroing: false, slowsWhenPolled: false };
+/** A recording has its own board's zero, averaging and flaws in it, and each of its samples needs a frame. */
+const REPLAY_HABITS = { ...REAL_HABITS, averaging: false, zeroing: false, ramp: false, slowsWhenPolled: false };
 const LOADS = { idle, press, sine, weight, faults, plate };
 
 function columnsOf(file: string): Column[] {
@@ -51,7 +51,7 @@ export function createBoards({ addresses, load, sensor, file }: SimulatorConfig)
       const force = LOADS[load](i, addresses.length);
       return isReal ? realBoard(force) : { load: force, rate: IDEAL_RATE };
     }
-    const kind = isReal ? { habits: REPLAY_HABITS, falseZeroEvery: FALSE_ZERO_EVERY } : { rate: IDEAL_RATE };
+    const kind = isReal ? { habits: REPLAY_HABITS } : { rate: IDEAL_RATE };
     return { ...kind, load: replays[i % replays.length] };
   };
   return addresses.map(

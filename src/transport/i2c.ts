@@ -5,6 +5,7 @@ import { errnoOf, messageOf, SingleTactError } from '../errors';
 import { encodeI2cRead, encodeI2cWrite } from '../protocol/i2c';
 import { FRAME_LENGTH, FRAME_LOCATION, SHARED_ADDRESS } from '../protocol/registers';
 import { monotonic } from '../time';
+import { BareReads } from './bare-reads';
 import type { ReadFault, Reading, Transport } from './transport';
 
 /** These mean that the adapter has gone. Any other error concerns one transfer. */
@@ -31,8 +32,7 @@ export class I2cTransport implements Transport {
   readonly ended: Promise<SingleTactError>;
   errors = 0;
 
-  /** Boards whose last request was for the frame. A bare read, which takes 7 bytes instead of 12, is right for them. */
-  private readonly aimedAtFrame = new Set<number>();
+  private readonly bare = new BareReads();
   private readonly ownedUntil = new Map<number, number>();
   /** When the first of the transfers began that have all timed out since. */
   private stuckSince?: number;
@@ -52,7 +52,8 @@ export class I2cTransport implements Transport {
       throw new SingleTactError(
         'LINK_UNAVAILABLE',
         `The i2c-bus package is missing or not built (${messageOf(error).split('\n')[0]}). ` +
-          'It needs Linux and a compiler: run "sudo apt install build-essential", then "npm install i2c-bus" in Node-RED\'s user directory.',
+          'It needs Linux and a compiler: run "sudo apt install build-essential", then "npm install i2c-bus" in Node-RED\'s user directory. ' +
+          'From npm 12 on, which builds nothing unless it is allowed to, follow that with "npm approve-scripts i2c-bus && npm rebuild i2c-bus".',
       );
     });
     try {
@@ -96,36 +97,34 @@ export class I2cTransport implements Transport {
     }
   }
 
-  private readOnce(address: number, location: number, count: number): Reading {
+  private readOnce(address: number, location: number, count: number, wasStale = false): Reading {
     const data = Buffer.allocUnsafe(count);
     const startedAt = monotonic();
     if (this.failure) throw this.failure;
     if (startedAt < (this.ownedUntil.get(address) ?? 0)) return { fault: 'garbled' };
     try {
-      if (location !== FRAME_LOCATION || !this.aimedAtFrame.has(address))
-        this.send(address, encodeI2cRead(location, count));
+      const isBare = location === FRAME_LOCATION && !wasStale && this.bare.serves(address);
+      if (!isBare) this.send(address, encodeI2cRead(location, count));
       const time = monotonic();
       const received = this.bus.i2cReadSync(address, count, data);
       this.stuckSince = undefined;
       if (received === count && !data.every((byte) => byte === 0xff)) {
-        if (location === FRAME_LOCATION) this.aimedAtFrame.add(address);
+        if (isBare && this.bare.isStale(address, data, time)) return this.readOnce(address, location, count, true);
+        if (location === FRAME_LOCATION) this.bare.gave(address, data, time, wasStale);
         return { data, time };
       }
-      this.aimedAtFrame.delete(address);
+      this.bare.loseAim(address);
       // Settings that a board never used may really be all FF. The page and the frame never are.
       return location === 0 || location === FRAME_LOCATION ? { fault: 'garbled' } : { data, time };
     } catch (error) {
-      this.aimedAtFrame.delete(address);
+      this.bare.loseAim(address);
       return { fault: this.faultOf(error, address, startedAt) };
     }
   }
 
   private send(address: number, packet: Buffer): void {
     if (this.failure) throw this.failure;
-    // Address 4 is every board's second name.
-    if (address === SHARED_ADDRESS && packet[1] !== FRAME_LOCATION) this.aimedAtFrame.clear();
-    if (packet[1] !== FRAME_LOCATION) this.aimedAtFrame.delete(SHARED_ADDRESS);
-    this.aimedAtFrame.delete(address);
+    this.bare.asked(address, packet[1] === FRAME_LOCATION);
     if (this.bus.i2cWriteSync(address, packet.length, packet) !== packet.length) throw new Error('short write');
   }
 

@@ -40,7 +40,7 @@ describe('singletact-convert', () => {
       null,
       true,
       false,
-      769,
+      1793,
       -256,
       NaN,
       'abc',

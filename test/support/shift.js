@@ -1,4 +1,8 @@
-/** Runs presses whose true force is known through a flawed sensor and a Line. */
+/** Runs presses whose true force is known through a flawed sensor, a board, the driver's accounting and a Line. */
+const { Channel, Cursor } = require('../../dist/src/acquisition/host/channel');
+const { WrapWatch } = require('../../dist/src/acquisition/worker/wrap-watch');
+const { torn } = require('../../dist/src/simulator/habits');
+const { OutputStage } = require('../../dist/src/simulator/output-stage');
 const { Sensor } = require('../../dist/src/simulator/sensor');
 const { COUNTS_PER_NEWTON, Line, SAFE } = require('./line');
 
@@ -17,26 +21,50 @@ function seeded(seed) {
 }
 
 /** Returns each press with its true peak and the results that overlap it. An event happens `at` a share of the rest and press together. */
-function runShift({ seed, line: options, flaws, noise, lossRate = 0, falseZeroRate = 0, presses }) {
+function runShift({
+  seed,
+  line: options,
+  flaws,
+  habits = {},
+  calibrated,
+  noise,
+  lossRate = 0,
+  falseZeroRate = 0,
+  presses,
+}) {
   const line = new Line({ ...options, convert: SAFE.convert, monitor: { ...LIMITS, ...SAFE.monitor } });
   const { board } = line;
   const sensor = new Sensor(flaws);
+  const stage = new OutputStage(habits, calibrated);
+  const wraps = new WrapWatch();
+  const cursor = new Cursor(new Channel(board.address, { toEpoch: (time) => time }));
   const random = seeded(seed);
   let [blindUntil, wasFalse] = [0, false];
 
+  function deliver(sample) {
+    for (const step of cursor.tracker.accept(sample)) line.add(cursor.toFrame(step));
+  }
+
   function step(force, event) {
-    const sensed =
-      (sensor.step(force * COUNTS_PER_NEWTON, board.period / 1000) + noise * (random() + random() - 1)) /
-      COUNTS_PER_NEWTON;
+    const sensed = sensor.step(force * COUNTS_PER_NEWTON, board.period / 1000) + noise * (random() + random() - 1);
     if (event?.kind === 'tare') line.tare();
     if (event?.kind === 'untare') line.converter.setTare('', false);
-    if (event?.kind === 'restart') board.restart(sensed);
+    if (event?.kind === 'restart') {
+      board.restart(0);
+      stage.restart(sensed);
+    }
+    const output = stage.next(sensed);
     if (event?.ms) blindUntil = board.time + event.ms;
     if (board.time < blindUntil || random() < lossRate) return board.skip();
     wasFalse = !wasFalse && random() < falseZeroRate;
-    return line.add(board.frame(wasFalse ? board.zero / COUNTS_PER_NEWTON : sensed));
+    const index = habits.tornIndex && stage.frames > 1 && random() < 0.4 ? torn(board.index) : board.index;
+    const { address, time } = board;
+    board.skip();
+    return deliver({ address, index, raw: wraps.add(index, wasFalse ? 255 : output, time), time });
   }
 
+  // The board takes its zeros, and the driver measures its rate.
+  for (let i = 0; i < 1000 / board.period; i++) step(0);
   const done = presses.map(({ rest, ms, peak, shape, spike, events = [] }) => {
     const [resting, pressing] = [rest, ms].map((length) => Math.round(length / board.period));
     const press = { start: board.time + resting * board.period, peak: 0 };

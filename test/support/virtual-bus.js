@@ -49,6 +49,8 @@ class VirtualBus {
         );
       },
       (item) => {
+        if (item.type === 'written')
+          for (const address of item.aliases) if (this.channels.has(address)) this.channels.get(address).writes++;
         if (item.type) this.events.push({ ...item, at: clock.now });
         else this.channels.get(item.address)?.deliver(item);
       },

@@ -39,7 +39,7 @@ describe('the package', () => {
       files
         .filter(
           (file) =>
-            !/^(dist\/.*\.(js|d\.ts|html|svg)|examples\/[^/]*\.json|docs\/.*\.(md|png)|firmware\/.*\.(ino|cpp|h))$/.test(
+            !/^(dist\/.*\.(js|d\.ts|html|svg)|examples\/[^/]*\.json|docs\/.*\.(md|png)|firmware\/.*\.(ino|cpp|h|md))$/.test(
               file,
             ),
         )
@@ -108,7 +108,10 @@ describe('the package', () => {
       { id: 'wires', type: 'singletact-bus', transport: 'i2c' },
       { id: 'wired', type: 'singletact-in', bus: 'wires', z: 'tab', x: 0, y: 0, wires: [] },
     );
-    assert.match((await red.inbox('errors').find()).error.message, /npm install i2c-bus/);
+    assert.match(
+      (await red.inbox('errors').find()).error.message,
+      /npm install i2c-bus.*npm approve-scripts i2c-bus && npm rebuild i2c-bus/,
+    );
   });
 
   it('installs from a git URL, and streams', async () => {

@@ -35,7 +35,8 @@ describe('frame accounting', () => {
             assert.equal(restart, false);
             counted += missed + 1;
           }
-          assert.equal(counted, made(time));
+          // An index that may be torn waits for the next.
+          if (made(time) % 256 !== 0) assert.equal(counted, made(time));
         }
       }),
     );
@@ -57,10 +58,15 @@ describe('frame accounting', () => {
         fc.integer({ min: 10, max: 4000 }),
         fc.nat(500),
         (first, off, sinceOn) => {
-          const steps = tracked(140, first).read(5000 + off + sinceOn, Math.floor(sinceOn * 0.14));
+          const { read } = tracked(140, first);
+          const [time, index] = [5000 + off + sinceOn, Math.floor(sinceOn * 0.14)];
+          const steps = [...read(time, index), ...read(time + 7, index + 1)];
           assert.deepEqual(
             steps.map(({ missed, restart }) => [missed, restart]),
-            [[0, true]],
+            [
+              [0, true],
+              [0, false],
+            ],
           );
         },
       ),

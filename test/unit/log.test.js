@@ -61,7 +61,7 @@ describe('the log behind the record node', () => {
       fc.integer({ min: -5e7, max: 5e7 }).map((value) => value / 1e4),
     );
     const steps = fc.array(
-      fc.tuple(fc.integer({ min: 0, max: HOUR / 2 }), fc.integer({ min: -255, max: 768 }), forces),
+      fc.tuple(fc.integer({ min: 0, max: HOUR / 2 }), fc.integer({ min: -255, max: 1792 }), forces),
       { minLength: 1, maxLength: 20 },
     );
     const topics = fc.oneof(
@@ -145,7 +145,7 @@ describe('the log behind the record node', () => {
       { payload: 'ten' },
       { payload: Date.now() },
       { payload: [] },
-      batch([1, 769]),
+      batch([1, 1793]),
       batch([1], { timestamp: 1e18 }),
       { payload: 1, unit: 'kPa' },
       { payload: { verdict: 'ok' } },

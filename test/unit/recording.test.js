@@ -13,7 +13,7 @@ const ENCODINGS = {
   utf16be: (text) => Buffer.from(`\ufeff${text}`, 'utf16le').swap16(),
 };
 
-const cell = fc.option(fc.integer({ min: -255, max: 768 }), { freq: 6 });
+const cell = fc.option(fc.integer({ min: -255, max: 1792 }), { freq: 6 });
 const file = fc.record({
   rows: fc.array(fc.tuple(cell, cell), { maxLength: 30 }).map((rows) => [[1, 3], ...rows]),
   marks: fc.constantFrom([',', '.'], [';', ','], [';', '.'], ['\t', ',']),
@@ -108,7 +108,7 @@ describe('readRecording', () => {
     [/^Line 2 has more values/, 'Time(s),S (NB),', '0,5,12,'],
     [/^Line 3: .*decimal mark/, 'Time(s);S (NB);', '0,5;1;', '1.250;1;'],
     [/^Line 1: .*range is not given/, 'Time(s),S (N),', '0,0.5,'],
-    [/^Line 2: .*a sensor gives -255 to 768/, 'Time(s),S (NB),', '0,5000,'],
+    [/^Line 2: .*a sensor gives -255 to 1792/, 'Time(s),S (NB),', '0,5000,'],
     [/^Line 1: no column says what it holds/, 'Time(s),S (PSI),', '0,14,'],
     [/no header/, '0,1,', '1,2,'],
     [/^Line 1 is longer/, 'x'.repeat(70_000)],
@@ -147,7 +147,10 @@ describe('readRecording', () => {
           assert.ok(
             samples.every(
               ({ time, counts }, i) =>
-                Number.isFinite(time) && time >= (samples[i - 1] ?? samples[0]).time && counts >= -255 && counts <= 768,
+                Number.isFinite(time) &&
+                time >= (samples[i - 1] ?? samples[0]).time &&
+                counts >= -255 &&
+                counts <= 1792,
             ),
           );
         }
@@ -161,7 +164,7 @@ describe('saved CSV', () => {
   it('reads back in counts or newtons, whatever the sensors are called', () => {
     const channel = fc.record({
       name: fc.string({ unit: 'grapheme' }),
-      counts: fc.array(fc.integer({ min: -255, max: 768 }), { minLength: 1 }),
+      counts: fc.array(fc.integer({ min: -255, max: 1792 }), { minLength: 1 }),
     });
     check(
       fc.property(

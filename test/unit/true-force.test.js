@@ -1,4 +1,6 @@
 const assert = require('node:assert/strict');
+const { REAL_HABITS } = require('../../dist/src/simulator/habits');
+const { anyHabits } = require('../support/habits');
 const { check, fc } = require('../support/property');
 const { LIMITS, runShift, seeded, SHAPES } = require('../support/shift');
 
@@ -19,7 +21,7 @@ const press = fc.record({
   peak: fc.oneof(
     { weight: 12, arbitrary: between(3.5, 8.5) },
     { weight: 2, arbitrary: between(1.5, 15) },
-    { weight: 1, arbitrary: between(15, 25) },
+    { weight: 1, arbitrary: between(15, 35) },
   ),
   shape: fc.constantFrom(...Object.keys(SHAPES)),
   spike: fc
@@ -36,7 +38,7 @@ const shift = fc.record({
     mode: fc.constantFrom('frame', 'batch', 'interval'),
     reduce: fc.constantFrom('last', 'mean', 'min', 'max'),
     interval: fc.constantFrom(100, 100, 20, 1000),
-    rate: fc.constantFrom(140, 200),
+    rate: fc.constantFrom(140, 265, 265),
   }),
   flaws: fc.record({
     drift: fc.constantFrom(0, 1),
@@ -44,6 +46,8 @@ const shift = fc.record({
     shift: fc.constantFrom(0, 1),
     undershoot: fc.constantFrom(0, 1),
   }),
+  habits: anyHabits,
+  calibrated: fc.boolean(),
   noise: between(0, 4),
   lossRate: fc.constantFrom(0, 0.01, 0.1),
   falseZeroRate: fc.constantFrom(0, 0.001, 0.02),
@@ -87,9 +91,47 @@ describe('a press whose true force is known', () => {
         shape: Object.keys(SHAPES)[presses.length % 4],
       });
     }
-    const done = runShift({ seed: 8, flaws: { drift: 1, hysteresis: 1 }, noise: 4, lossRate: 0.001, presses });
+    const done = runShift({
+      seed: 8,
+      line: { rate: process.env.RUNS ? 265 : 140 },
+      habits: REAL_HABITS,
+      flaws: { drift: 1, hysteresis: 1 },
+      noise: 4,
+      lossRate: 0.001,
+      presses,
+    });
     const passed = done.filter(({ results }) => results.length === 1 && isOk(results[0])).length;
     if (process.env.RUNS) console.log({ presses: done.length, passed });
     assert.ok(passed >= 0.995 * done.length, `${passed} of ${done.length}`);
+  });
+
+  it('is one press, and never ok, when an overload wraps the output to near 0', () => {
+    const overload = fc.record({
+      ms: between(300, 5000),
+      peak: between(21, 60),
+      shape: fc.constantFrom('sine', 'bell', 'hold'),
+    });
+    check(
+      fc.property(overload, fc.boolean(), between(0, 4), fc.nat(), (press, averaging, noise, seed) => {
+        // A faster flank can pass from 1023 to the wrap between two outputs.
+        fc.pre(press.peak / press.ms < 0.06);
+        // A load that is held where the wrapped output reads zero cannot be told from none.
+        fc.pre(press.shape !== 'hold' || Math.abs(((press.peak * 51.2 + 655) % 1311) - 655) > 50);
+        const [overloaded, next] = runShift({
+          seed,
+          line: { rate: 265 },
+          habits: { ...REAL_HABITS, averaging },
+          flaws: {},
+          noise,
+          presses: [
+            { ...press, rest: 500 },
+            { rest: 1500, ms: 700, peak: 6, shape: 'sine' },
+          ],
+        });
+        assert.deepEqual(overloaded.results.map(isOk), [false]);
+        assert.deepEqual(next.results.map(isOk), [true]);
+      }),
+      100,
+    );
   });
 });

@@ -31,7 +31,7 @@ export class Channel {
   deliver(sample: Sample): void {
     this.fault = undefined;
     for (const [cursor, listener] of this.listeners) {
-      for (const step of cursor.tracker.accept(sample)) listener.frame(cursor.toFrame(step), step.sample.time);
+      for (const step of cursor.accept(sample)) listener.frame(cursor.toFrame(step), step.sample.time);
     }
   }
 }
@@ -39,6 +39,8 @@ export class Channel {
 /** One consumer's place in a board's frames: `missed`, `restart` and `zeroed` all count from its own last frame. */
 export class Cursor {
   private writes: number;
+  /** The time of the first sample since a write. The tracker may still hold one from before it. */
+  private writtenAt?: number;
 
   constructor(
     readonly channel: Channel,
@@ -47,7 +49,12 @@ export class Cursor {
     this.writes = channel.writesFlagged;
   }
 
-  toFrame({ sample: { address, index, raw, time }, missed, restart }: Step): Frame {
+  accept(sample: Sample): Step[] {
+    if (this.writes !== this.channel.writes) this.writtenAt ??= sample.time;
+    return this.tracker.accept(sample);
+  }
+
+  toFrame({ sample: { address, index, raw, time }, missed, restart, zeroed }: Step): Frame {
     const { channel } = this;
     const frame: Frame = {
       address,
@@ -59,7 +66,10 @@ export class Cursor {
       missed,
     };
     if (restart) frame.restart = true;
+    if (zeroed) frame.zeroed = true;
+    if (time < (this.writtenAt ?? time)) return frame;
     if (this.writes !== channel.writes) frame.zeroed = true;
+    this.writtenAt = undefined;
     this.writes = channel.writesFlagged = channel.writes;
     return frame;
   }

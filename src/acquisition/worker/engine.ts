@@ -7,13 +7,14 @@ import { type Progress, scan } from '../../settings/scan';
 import { writeSettings } from '../../settings/write';
 import type { Transport } from '../../transport/transport';
 import type { Sample } from '../frame';
-import { type Item, type Job, toFailure } from '../messages';
+import { isEvent, type Item, type Job, toFailure } from '../messages';
 import { startHeartbeat } from './heartbeat';
 import { Link } from './link';
 import { Poller } from './poller';
 import { Receiver } from './receiver';
 import { RequestedReads } from './requested-reads';
 import type { Source } from './source';
+import { WrapWatch } from './wrap-watch';
 
 const HEALTH_MS = 500;
 
@@ -23,13 +24,13 @@ export class Engine {
   watched = false;
 
   private readonly link = new Link();
-  private readonly reader = new BoardReader(this.link);
+  private readonly reader = new BoardReader(this.link, (address) => this.listened.get(address)?.held);
   private readonly census = new Census(this.reader);
   private readonly reads = new RequestedReads(
     (address) => this.readFrame(address),
     () => this.source?.probesAreCostly ?? false,
   );
-  private readonly listened = new Set<number>();
+  private readonly listened = new Map<number, WrapWatch>();
   private jobs = 0;
   private source?: Source;
   private writing?: { aliases: number[]; done: Promise<unknown> };
@@ -45,16 +46,17 @@ export class Engine {
       this.source = undefined;
       if (state instanceof Error) return emit({ type: 'link', failure: toFailure(state) });
       emit({ type: 'link', bridge: state.bridge });
+      const pass = (item: Item): void => this.pass(item);
       this.source = state.feed
-        ? new Receiver(state, state.feed, this.census, emit)
-        : new Poller(state, this.census, emit);
+        ? new Receiver(state, state.feed, this.census, pass)
+        : new Poller(state, this.census, pass);
       this.source.hold(this.writing?.aliases ?? []);
-      for (const address of this.listened) this.source.listen(address, true);
+      for (const address of this.listened.keys()) this.source.listen(address, true);
     });
   }
 
   listen(address: number, on: boolean): void {
-    if (on) this.listened.add(address);
+    if (on) this.listened.set(address, this.listened.get(address) ?? new WrapWatch());
     else this.listened.delete(address);
     this.source?.listen(address, on);
   }
@@ -68,6 +70,12 @@ export class Engine {
       this.emit({ type: 'done', id, failure: toFailure(withCode(error, 'LINK_LOST')) });
     }
     this.jobs--;
+  }
+
+  private pass(item: Item): void {
+    if (isEvent(item)) return this.emit(item);
+    const { address, index, raw, time } = item;
+    this.emit({ address, index, raw: this.listened.get(address)?.add(index, raw, time) ?? raw, time });
   }
 
   private reportHealth(): void {
@@ -116,6 +124,7 @@ export class Engine {
   /** No frame of the board passes between the write and the event that flags the next one as zeroed. */
   private whileWriting<T>(address: number, aliases: number[], write: () => Promise<T>): Promise<T> {
     this.source?.hold(aliases);
+    for (const alias of aliases) if (this.listened.has(alias)) this.listened.set(alias, new WrapWatch());
     const result = write().finally(() => {
       this.emit({ type: 'written', address, aliases });
       this.writing = undefined;

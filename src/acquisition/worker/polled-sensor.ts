@@ -1,5 +1,5 @@
-import { indexDistance } from '../../protocol/registers';
-import { MAX_RATE, NOMINAL_RATE, RateMeter } from '../rate-meter';
+import { indexDistance, mayBeTorn } from '../../protocol/registers';
+import { FACTORY_RATE, MAX_RATE, RateMeter } from '../rate-meter';
 import { ABSENT_MS, STUCK_MS } from './source';
 
 /** Reads per frame. With 2.5, a read can be late by more than half a period and still lose nothing. */
@@ -39,7 +39,7 @@ export class PolledSensor {
   get pollInterval(): number {
     if (this.stuck) return STUCK_POLL_MS;
     const { rate, error } = this.meter;
-    return 1 / (READS_PER_FRAME * (rate === undefined ? NOMINAL_RATE : rate * (1 + error)));
+    return 1 / (READS_PER_FRAME * (rate === undefined ? FACTORY_RATE : rate * (1 + error)));
   }
 
   /**
@@ -76,7 +76,8 @@ export class PolledSensor {
     this.readAt = time;
     if (last?.index === index) return false;
     if (last) {
-      const frames = indexDistance(last.index, index);
+      const distance = indexDistance(last.index, index);
+      const frames = mayBeTorn(index) || mayBeTorn(last.index) ? distance % 256 : distance;
       const elapsed = time - last.time;
       if (elapsed < 250 && frames <= (elapsed + 10) * MAX_RATE) this.meter.add(frames, elapsed);
       else this.meter.reset();

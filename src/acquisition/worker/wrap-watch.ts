@@ -1,0 +1,71 @@
+import { MAX_CLAMPED_RAW, WRAP_RAW, ZERO_RAW } from '../../protocol/registers';
+
+/** No hand or machine moves the output by this much in a frame, unless it lets go at once. A wrap always does. */
+const LEAP = 300;
+/** How far short of the top, or how far from its earlier rest, an output may be and still count as there. */
+const NEAR = 40;
+/** The board's averaging spreads a leap over this many frames. */
+const LEAP_FRAMES = 8;
+const STEADY = { counts: 10, ms: 1000 };
+
+interface Wrapped {
+  /** The last output before the wrap. */
+  held: number;
+  sinceLeapUp: number;
+  /** It has climbed to the top once more, so a leap up no longer shows that the load is back in range. */
+  twice: boolean;
+}
+
+/**
+ * The output of an uncalibrated board wraps from 1310 to 0 and climbs again, which looks like a release and a new
+ * press. This holds the last high output until the board leaps back, or has been at rest for a second.
+ */
+export class WrapWatch {
+  private last = { index: 0, raw: ZERO_RAW, before: ZERO_RAW, slope: 0 };
+  private steady = { raw: NaN, since: 0 };
+  /** Where it last stood still. With a preload, that is its rest. */
+  private rest = ZERO_RAW;
+  private wrapped?: Wrapped;
+
+  /** What stands in for the output just now, if anything. */
+  get held(): number | undefined {
+    return this.wrapped?.held;
+  }
+
+  /** The output to pass on for a new frame. */
+  add(index: number, raw: number, time: number): number {
+    const { last, wrapped } = this;
+    // Only the low byte of an index is never torn.
+    const frames = (index - last.index) & 0xff || 1;
+    if (!(Math.abs(raw - this.steady.raw) <= STEADY.counts)) this.steady = { raw, since: time };
+    const isSteady = time - this.steady.since >= STEADY.ms;
+
+    if (wrapped) {
+      if (this.isBack(wrapped, raw) || (isSteady && this.isAtRest(raw))) this.wrapped = undefined;
+    } else if (last.raw - raw >= LEAP && this.wasAtTop(frames)) {
+      this.wrapped = { held: last.raw, sinceLeapUp: Infinity, twice: false };
+    } else if (isSteady && raw <= MAX_CLAMPED_RAW) {
+      this.rest = raw;
+    }
+    this.last = { index, raw, before: last.raw, slope: (raw - last.raw) / frames };
+    return this.held ?? raw;
+  }
+
+  /** Whether the reading can have reached the top. An output trails it by a frame; a lone high one is a flipped bit. */
+  private wasAtTop(frames: number): boolean {
+    const { raw, before, slope } = this.last;
+    const reach = raw + Math.max(0, slope) * (frames + 1);
+    return raw > MAX_CLAMPED_RAW && raw <= WRAP_RAW && before > 2 * LEAP && reach >= WRAP_RAW - NEAR;
+  }
+
+  private isBack(wrapped: Wrapped, raw: number): boolean {
+    wrapped.sinceLeapUp = raw - this.last.raw >= LEAP ? 0 : wrapped.sinceLeapUp + 1;
+    if (raw <= MAX_CLAMPED_RAW) return false;
+    wrapped.twice ||= wrapped.sinceLeapUp > LEAP_FRAMES;
+    return !wrapped.twice;
+  }
+
+  private isAtRest(raw: number): boolean {
+    return Math.abs(raw - ZERO_RAW) <= NEAR || Math.abs(raw - this.rest) <= NEAR;
+  }
+}
