@@ -3,7 +3,7 @@ import { ADVICE } from '../../src/measurement/range-watch';
 import { monotonic } from '../../src/time';
 import type { Connection } from '../bus/bus-node';
 import { type Condition, type Problem, problemOf } from '../shared/conditions';
-import { overloadAdvice } from '../shared/overload';
+import { overloadAdvice, overloadOf } from '../shared/overload';
 import { type Activity, healthStatus, type SensorHealth } from './health';
 
 const PAUSED: Problem = {
@@ -36,10 +36,10 @@ function sensorProblems(sensor: SensorHealth, activity: Activity, host: BusHost)
   const concern = sensor.range.current(monotonic());
   if (concern)
     problems.push({ code: concern, text: `The sensor at address ${address} ${ADVICE[concern]}`, blocking: false });
-  if (sensor.losing) {
+  if (sensor.losing || overloadOf(host)) {
     problems.push({
       code: 'missing frames',
-      text: `Over 5% of the frames of address ${address} are lost. ${overloadAdvice(host)}`,
+      text: `${sensor.losing ? 'Over 5%' : 'Some'} of the frames of address ${address} are lost. ${overloadAdvice(host)}`,
       blocking: false,
     });
   }

@@ -4,6 +4,7 @@ import type { SingleTactError } from '../../src/errors';
 import { type Concern, RangeWatch } from '../../src/measurement/range-watch';
 import { monotonic } from '../../src/time';
 import type { BridgeKind } from '../../src/transport/transport';
+import { overloadOf } from '../shared/overload';
 import { errorStatus, type Status } from '../shared/status';
 
 /** Without a frame for this long, a sensor no longer counts as streaming. */
@@ -18,6 +19,8 @@ export class SensorHealth {
   corrupt?: string;
   missed = 0;
   rate = 0;
+  /** The frames a second that its board makes, delivered or not. */
+  boardRate = 0;
   /** Frames were missed since the last tick but one. */
   losing = false;
   readonly range = new RangeWatch();
@@ -51,6 +54,7 @@ export class SensorHealth {
   tick(): void {
     const { frames, missed, since } = this.window;
     this.rate = frames > 0 && this.lastFrameAt > since ? Math.round((1000 * frames) / (this.lastFrameAt - since)) : 0;
+    this.boardRate = frames > 0 ? (this.rate * (frames + missed)) / frames : 0;
     this.losing = missed > frames / 20;
     this.window = { frames: 0, missed: 0, since: this.seen ? this.lastFrameAt : NaN };
   }
@@ -92,6 +96,8 @@ function headline(host: BusHost, sensors: SensorHealth[], activity: Activity, ra
   const concern = sensors.map(({ range }) => range.current(monotonic())).find(Boolean);
   if (concern) return { ...warning(state, concern), concern };
   if (activity === 'request') return { fill: 'green', shape: 'dot', text: 'read', state };
+  const overload = overloadOf(host);
+  if (overload) return { ...warning(state, overload.label), concern: 'missing frames', remedy: overload.advice };
   if (sensors.some(({ losing }) => losing)) {
     const text = host.bridge === 'text' ? `slow sketch: ${Math.max(1, rate)} Hz` : 'missing frames';
     return { ...warning(state, text), concern: 'missing frames' };

@@ -33,7 +33,7 @@ interface Source {
 class InNode {
   private readonly sources: Source[];
   private readonly status: StatusLine;
-  private readonly noteLoss: (losing: boolean) => void;
+  private readonly noteLoss: (sensors: SensorHealth[]) => void;
   private paused = false;
   /** A link fault reaches each address as the same object, and is raised for the first. */
   private lastRaised?: SingleTactError;
@@ -120,7 +120,7 @@ class InNode {
     this.ticker = setTimeout(() => {
       this.ticker = setTimeout(() => {
         for (const { health } of this.sources) health.tick();
-        this.noteLoss(this.healths.every(({ losing }) => losing));
+        this.noteLoss(this.healths);
         this.refresh();
         this.tickLater();
       }, SETTLE_MS);

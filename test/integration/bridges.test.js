@@ -54,10 +54,16 @@ describe('the kinds of bridge', () => {
 
   it('names our sketch when a stock bridge is overloaded', async () => {
     await suite.red.deploy(flow({ simBridge: 'stock', simAddresses: '8-13' }, inNode({ address: '8-13' })));
-    assert.equal((await suite.status('in', ({ concern }) => concern === 'missing frames')).bridge, 'stock');
-    await suite.red
-      .inbox('out')
-      .until(() => /\[warn\].*stock bridge carries three.*streaming sketch/.test(suite.red.log));
+    const { bridge, concern } = await suite.status('in', ({ text }) => text === 'sim full→our sketch');
+    assert.deepEqual([bridge, concern], ['stock', 'missing frames']);
+    await suite.red.inbox('out').until(() => /\[warn\].*The bus is full.*streaming sketch/.test(suite.red.log));
+  });
+
+  it('names 400 kHz when two in nodes together ask too much of 100', async () => {
+    const halves = [inNode({ address: '8-11' }), inNode({ id: 'other', address: '12-15' })];
+    await suite.red.deploy(flow({ simSensor: 'real', simAddresses: '8-15' }, ...halves));
+    const { remedy } = await suite.status('in', ({ text }) => text === 'sim full→400 kHz');
+    assert.match(remedy, /boards make \d+ frames a second.*400 kHz.*accumulator 5/);
   });
 
   it('lets the first example miss no frame, also when its process is kept waiting', async () => {
