@@ -120,7 +120,7 @@ RED.nodes.registerType<Properties>('singletact-bus', {
       ),
     },
     simLoad: { value: 'press' },
-    simSensor: { value: 'ideal' },
+    simSensor: { value: 'real' },
     simFile: {
       value: '',
       validate: validWhen(
