@@ -1,22 +1,30 @@
 import { homedir } from 'node:os';
-import { resolve } from 'node:path';
+import { join, resolve } from 'node:path';
 import type { Node, NodeAPI } from 'node-red';
 import type { SingleTactError } from '../../src/errors';
 import { input, isRecord } from '../../src/options/fields';
 import { Log } from '../../src/recording/log/log';
 import { type LogOptions, parseLogOptions } from '../../src/recording/log/options';
+import { homeOf } from '../../src/station/home';
+import { shortHash } from '../../src/station/hash';
+import { type ClockStore, clockFile } from '../../src/station/proved-clock';
 import { conditionChanged, problemOf, reportCondition } from '../shared/conditions';
 import { type Message, onInput, type Properties, raise, setUp } from '../shared/node';
 import { Sources } from '../shared/sources';
 import { refuseMiscased } from '../shared/spelling';
 import { errorStatus, type Status, StatusLine } from '../shared/status';
 
-const DEFAULT_FOLDER = 'singletact/recordings';
 /** Without a frame for this long, the status no longer says that it records. */
 const SILENCE_MS = 5000;
 
-function folderOf(RED: NodeAPI, { folder = DEFAULT_FOLDER }: LogOptions): string {
-  return resolve(RED.settings.userDir ?? '.', folder.replace(/^~(?=$|[\\/])/, homedir));
+function folderOf(RED: NodeAPI, { folder }: LogOptions): string {
+  const userDir = RED.settings.userDir ?? '.';
+  return resolve(userDir, folder?.replace(/^~(?=$|[\\/])/, homedir) ?? join(homeOf(userDir), 'recordings'));
+}
+
+/** Not among the recordings, which are their user's to sort. */
+function clockOf({ settings: { userDir } }: NodeAPI, node: Node): ClockStore | undefined {
+  return userDir ? clockFile(join(homeOf(userDir), 'clocks', `${shortHash(node.id)}.json`)) : undefined;
 }
 
 class RecordNode {
@@ -35,14 +43,20 @@ class RecordNode {
     options: LogOptions,
   ) {
     this.status = new StatusLine(node);
-    this.log = new Log(folderOf(RED, options), node.id, options, {
-      file: (payload, filename, { topic }) => node.send({ topic, payload, filename } as Partial<Message>),
-      error: (error) => raise(node, error),
-      changed: () => {
-        this.refresh();
-        conditionChanged(node);
+    this.log = new Log(
+      folderOf(RED, options),
+      node.id,
+      options,
+      {
+        file: (payload, filename, { topic }) => node.send({ topic, payload, filename } as Partial<Message>),
+        error: (error) => raise(node, error),
+        changed: () => {
+          this.refresh();
+          conditionChanged(node);
+        },
       },
-    });
+      clockOf(RED, node),
+    );
     onInput(
       node,
       (msg) => this.handle(msg),

@@ -1,10 +1,13 @@
 import path from 'node:path';
 import type { Node, NodeAPI } from 'node-red';
-import { removeSaved, SavedState } from '../../src/station/saved-state';
+import { homeOf } from '../../src/station/home';
+import { bringBackSaved, SavedState, setAsideSaved } from '../../src/station/saved-state';
+import { AsideSweeper } from '../../src/station/set-aside';
 import { conditionChanged } from './conditions';
 import { raise } from './node';
 
 const RETRY_MS = 5000;
+const SWEEP_MS = 60_000;
 
 const swept = new WeakSet<object>();
 /** A folder that cannot be written is one error, however many files a node has in it. */
@@ -12,7 +15,7 @@ const statesByNode = new WeakMap<Node, SavedState[]>();
 
 function folderOf(RED: NodeAPI): string | undefined {
   const { userDir } = RED.settings as { userDir?: string };
-  return userDir ? path.join(userDir, 'singletact', 'state') : undefined;
+  return userDir ? path.join(homeOf(userDir), 'state') : undefined;
 }
 
 /** Those of disabled nodes too. */
@@ -49,19 +52,24 @@ export function savedStateOf(RED: NodeAPI, node: Node, kind: string): SavedState
 }
 
 /**
- * Removes what a node saved once a deploy has deleted it. Its close handler cannot tell, as a disabled node is also
+ * Sets aside what a node saved once a deploy has deleted it. Its close handler cannot tell, as a disabled node is also
  * `removed`. A file whose node this Node-RED never had may be another flow file's, and stays.
  */
 export function sweepAfterDeploys(RED: NodeAPI): void {
   const folder = folderOf(RED);
   if (!folder || swept.has(RED.events)) return;
   swept.add(RED.events);
+  const sweeper = new AsideSweeper(folder);
+  setInterval(() => sweeper.sweep(), SWEEP_MS).unref();
+  RED.events.on('flows:stopping', () => sweeper.pause());
   let before = new Set<string>();
   RED.events.on('flows:started', () => {
     const now = deployedIds(RED);
     const isGone = (owner: string[]): boolean =>
       owner.every((id) => before.has(id)) && !owner.every((id) => now.has(id));
-    if (isGone([...before])) removeSaved(folder, isGone);
+    if (isGone([...before])) setAsideSaved(folder, isGone);
+    bringBackSaved(folder, (owner) => owner.every((id) => now.has(id)));
+    sweeper.sweep();
     before = now;
   });
 }

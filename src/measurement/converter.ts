@@ -7,7 +7,7 @@ import { type Span, spanOf } from './span';
 import { readStoredTares, type StoredCounts, type StoredTares } from './stored-tares';
 import { Topics } from './topics';
 import { hasNewZero } from './trust';
-import { type TareRequest, Zero, type ZeroEvent } from './zero';
+import { type TareChange, type TareRequest, Zero, type ZeroEvent } from './zero';
 import { parseZeroOptions, type ZeroOptions } from './zero-options';
 
 /** A tare for all topics also takes in a topic that is first seen this soon after it. */
@@ -48,7 +48,11 @@ export class Converter {
   private readonly smooths: boolean;
   private newcomers?: { until: number; request: TareRequest };
 
-  constructor(options: Fields, tell: (event: ZeroEvent, topic: string) => void = () => undefined) {
+  constructor(
+    options: Fields,
+    tell: (event: ZeroEvent, topic: string) => void = () => undefined,
+    tellTare: (change: TareChange & { topic: string }) => void = () => undefined,
+  ) {
     this.scale = new Scale(options);
     this.zeroOptions = parseZeroOptions(options);
     const smoothing = property.choice('smoothing', options.smoothing, SMOOTHINGS, 'none');
@@ -56,7 +60,12 @@ export class Converter {
       (smoothing === 'none' ? undefined : property.optionalNumber('window', options.window, WINDOW_RULE)) ?? 5;
     this.smooths = smoothing !== 'none' && size > 1;
     this.topics = new Topics((topic) => {
-      const zero = new Zero(this.zeroOptions, this.scale.unloaded, (event) => tell(event, topic));
+      const zero = new Zero(
+        this.zeroOptions,
+        this.scale.unloaded,
+        (event) => tell(event, topic),
+        (change) => tellTare({ ...change, topic }),
+      );
       if (this.newcomers && Date.now() < this.newcomers.until) zero.beginTare(this.newcomers.request);
       return {
         zero,
@@ -85,7 +94,7 @@ export class Converter {
     else if (on) this.topics.get(topic);
     for (const { state } of this.topics.matching(topic)) {
       if (on) state.zero.beginTare(request);
-      else state.zero.clear();
+      else state.zero.clear(request.by);
     }
   }
 

@@ -9,12 +9,20 @@ const REARM_SHARE = 0.9;
 
 export interface TareRequest {
   allowLoaded?: boolean;
+  by?: string;
   /** Hears of a refusal, which comes with a later reading. */
   onRefused?: (error: SingleTactError) => void;
 }
 
 /** `lost`: the board took a new zero, which voided a tare. `drift at end`: the zero can follow no further. */
 export type ZeroEvent = 'changed' | 'lost' | 'drifted' | 'drift at end';
+
+/** In counts. */
+export interface TareChange {
+  from?: number;
+  to?: number;
+  by?: string;
+}
 
 type Sample = ZeroReading & Pick<Trust, 'missed' | 'zeroMoved'> & { raw?: number };
 
@@ -35,6 +43,7 @@ export class Zero {
     private readonly options: ZeroOptions,
     private readonly unloaded: number,
     private readonly tell: (event: ZeroEvent) => void,
+    private readonly tellTare: (change: TareChange) => void = () => undefined,
   ) {
     this.auto = new AutoZero(options.autoZero);
   }
@@ -55,10 +64,10 @@ export class Zero {
     };
   }
 
-  clear(): void {
+  clear(by?: string): void {
     this.attempt = undefined;
     this.leapt ||= this.tare !== undefined || this.auto.drift !== 0;
-    this.set(undefined);
+    this.set(undefined, by);
   }
 
   /** True if this reading is the first on a new zero of this node's making. */
@@ -76,7 +85,8 @@ export class Zero {
     return leapt;
   }
 
-  private set(tare: number | undefined): void {
+  private set(tare: number | undefined, by?: string): void {
+    if ((tare ?? this.tare) !== undefined) this.tellTare({ from: this.tare, to: tare, by });
     this.tare = tare;
     this.auto.reset();
     this.toldOfEnd = false;
@@ -95,7 +105,7 @@ export class Zero {
     if (outcome === undefined) return;
     this.attempt = undefined;
     if (typeof outcome !== 'number') return request.onRefused?.(outcome);
-    this.set(outcome);
+    this.set(outcome, request.by);
     this.leapt = true;
     this.tell('changed');
   }

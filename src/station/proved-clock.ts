@@ -1,8 +1,10 @@
 /** The one rule by which anything is deleted for its age. */
+import { readFileSync } from 'node:fs';
 import { isRecord } from '../options/fields';
 import { monotonic } from '../time';
+import { replace } from './durable';
 
-export const DAY_MS = 86_400_000;
+const DAY_MS = 86_400_000;
 /** A larger difference between the date and the monotonic clock is a leap. */
 const LEAP_MS = 60_000;
 /** A night or a long weekend with the machine off. It counts once the clock has run for a day after it. */
@@ -25,6 +27,13 @@ export interface StoredClock {
 export interface ClockStore {
   load(): unknown;
   save(stored: StoredClock): void;
+}
+
+export function clockFile(file: string): ClockStore {
+  return {
+    load: () => JSON.parse(readFileSync(file, 'utf8')),
+    save: (stored) => replace(file, JSON.stringify(stored)),
+  };
 }
 
 function stretchesIn(store?: ClockStore): Stretch[] {

@@ -4,6 +4,8 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { errnoOf, messageOf, SingleTactError } from '../errors';
 import { isRecord } from '../options/fields';
+import { makeFolder, rename, writeSynced } from './durable';
+import { asideFolderOf, bringBack, setAside, stateFilesIn } from './set-aside';
 
 const FILE_LIMIT = 64 * 1024 * 1024;
 /** What lies beside a file while it is written, or after it could not be read. */
@@ -71,6 +73,7 @@ export class SavedState {
   load(remedy: string): unknown {
     try {
       const kept = unwritten.get(this.file);
+      if (!kept) bringBack(this.file);
       const text = kept ?? readText(this.file);
       const { state } = parse(text);
       if (kept) this.write(kept, false);
@@ -120,14 +123,7 @@ export class SavedState {
 
   private write(text: string, report: boolean): void {
     try {
-      fs.mkdirSync(this.folder, { recursive: true });
-      const descriptor = fs.openSync(this.file + SIDE_FILES.now, 'w');
-      try {
-        fs.writeFileSync(descriptor, text);
-        fs.fsyncSync(descriptor);
-      } finally {
-        fs.closeSync(descriptor);
-      }
+      writeSynced(this.file + SIDE_FILES.now, text);
       this.replaceWith(SIDE_FILES.now, text);
     } catch (error) {
       this.failed(error, text, report);
@@ -141,7 +137,7 @@ export class SavedState {
       const text = this.textOf(this.waiting());
       this.waiting = undefined;
       try {
-        await fs.promises.mkdir(this.folder, { recursive: true });
+        makeFolder(this.folder);
         const handle = await fs.promises.open(this.file + SIDE_FILES.soon, 'w');
         await handle
           .writeFile(text)
@@ -160,7 +156,7 @@ export class SavedState {
     if (Buffer.byteLength(text) > FILE_LIMIT) throw new Error(`a file would be larger than ${FILE_LIMIT / 2 ** 20} MB`);
     if (this.unreadable && fs.existsSync(this.file)) fs.renameSync(this.file, this.file + SIDE_FILES.unreadable);
     this.unreadable = false;
-    fs.renameSync(this.file + side, this.file);
+    rename(this.file + side, this.file);
     this.text = text;
     this.failure = undefined;
     unwritten.delete(this.file);
@@ -178,27 +174,26 @@ export class SavedState {
   }
 }
 
-function filesIn(folder: string): string[] {
-  try {
-    return fs
-      .readdirSync(folder)
-      .filter((name) => /^node-.*\.json$/.test(name))
-      .map((name) => path.join(folder, name));
-  } catch {
-    return [];
+/** Does something with each file whose owner matches. One whose owner cannot be told stays where it is. */
+function forOwners(folder: string, matches: (owner: string[]) => boolean, act: (name: string) => void): void {
+  for (const file of stateFilesIn(folder).filter((each) => each.endsWith('.json'))) {
+    try {
+      if (matches(parse(readText(file)).owner)) act(path.basename(file));
+    } catch {
+      // It cannot be read or moved, and harms nothing where it is.
+    }
   }
 }
 
-/** Removes the files whose owner is gone. One whose owner cannot be told stays. */
-export function removeSaved(folder: string, isGone: (owner: string[]) => boolean): void {
-  const inMemory = [...unwritten.keys()].filter((file) => path.dirname(file) === folder);
-  for (const file of new Set([...filesIn(folder), ...inMemory])) {
-    try {
-      if (!isGone(parse(unwritten.get(file) ?? readText(file)).owner)) continue;
-      unwritten.delete(file);
-      for (const side of ['', ...Object.values(SIDE_FILES)]) fs.rmSync(file + side, { force: true });
-    } catch {
-      // It cannot be read or removed, and harms nothing where it is.
-    }
-  }
+export function setAsideSaved(folder: string, isGone: (owner: string[]) => boolean): void {
+  forOwners(folder, isGone, (name) => {
+    const file = path.join(folder, name);
+    for (const side of [SIDE_FILES.unreadable, '']) setAside(file + side);
+    for (const side of [SIDE_FILES.now, SIDE_FILES.soon]) fs.rmSync(file + side, { force: true });
+  });
+}
+
+/** A node that starts fetches its own. This is for those that are back, but disabled. */
+export function bringBackSaved(folder: string, isBack: (owner: string[]) => boolean): void {
+  forOwners(asideFolderOf(folder), isBack, (name) => bringBack(path.join(folder, name)));
 }

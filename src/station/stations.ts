@@ -1,10 +1,11 @@
 import { tmpdir } from 'node:os';
 import { basename, dirname, join, resolve } from 'node:path';
 import { homeOf } from './home';
+import { shortHash } from './hash';
 import { fileNameOf } from './names';
 import type { StationOptions } from './options';
 import { Station, type User } from './station';
-import { digestOf, WaitingFile } from './waiting-file';
+import { WaitingFile } from './waiting-file';
 import { WriteQueue } from './write-queue';
 
 export interface Membership {
@@ -20,8 +21,8 @@ const unwritten = new Map<string, WriteQueue>();
 /** The file goes by the station's name too. Where another Node-RED may look, it also goes by the user directory. */
 function newQueue(file: string, userDir: string): WriteQueue {
   const isTwin = [...open].some(([other, { inUse }]) => inUse && basename(other) === basename(file));
-  const name = `${basename(file, '.sqlite')}${isTwin ? `.${digestOf(file)}` : ''}`;
-  const ownName = `${name}.${digestOf(resolve(userDir))}.waiting`;
+  const name = `${basename(file, '.sqlite')}${isTwin ? `.${shortHash(file)}` : ''}`;
+  const ownName = `${name}.${shortHash(resolve(userDir))}.waiting`;
   return new WriteQueue(
     new WaitingFile([
       join(homeOf(userDir), `${name}.waiting`),

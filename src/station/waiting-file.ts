@@ -1,8 +1,8 @@
 /** Changes that the database could not take, kept for the next start. */
-import { createHash } from 'node:crypto';
 import fs from 'node:fs';
 import { dirname } from 'node:path';
 import { syncFolder } from './durable';
+import { shortHash } from './hash';
 import type { Change } from './requests';
 
 /** Each line is `1 <checksum> <JSON>`. Later versions of the package must go on reading this. */
@@ -11,12 +11,8 @@ const VERSION = 1;
 const FILE_LIMIT = 400_000_000;
 const LINES_PER_WRITE = 100;
 
-export function digestOf(text: string): string {
-  return createHash('sha256').update(text).digest('hex').slice(0, 8);
-}
-
 function lineOf(json: string): string {
-  return `${VERSION} ${digestOf(json)} ${json}`;
+  return `${VERSION} ${shortHash(json)} ${json}`;
 }
 
 /** Undefined unless it is this user's own file, since one of the places is open to all. */

@@ -1,12 +1,12 @@
-import { createHash } from 'node:crypto';
 import { access, constants, mkdir, readdir, unlink } from 'node:fs/promises';
 import { join } from 'node:path';
 import { errnoOf, messageOf, SingleTactError } from '../../errors';
+import { shortHash } from '../../station/hash';
+import { type ClockStore, ProvedClock } from '../../station/proved-clock';
 import { createFile, extendFile, readHead } from './files';
 import { type Span, spanIn } from './layout';
 import type { LogOptions } from './options';
 
-const DAY_MS = 86_400_000;
 const FILE_LIMIT = 100_000;
 
 export interface LogFile extends Span {
@@ -37,14 +37,16 @@ export class LogFolder {
   private readonly ending: string;
   private readonly files = new Map<string, LogFile>();
   private bytes = 0;
+  private clock?: ProvedClock;
 
   constructor(
     readonly path: string,
     owner: string,
     private readonly options: LogOptions,
+    private readonly clockStore?: ClockStore,
   ) {
     this.maxBytes = options.maxMegabytes * 1e6;
-    this.ending = `_${createHash('sha256').update(owner).digest('hex').slice(0, 8)}.csv`;
+    this.ending = `_${shortHash(owner)}.csv`;
   }
 
   /** Applies the limits, and throws if the folder is unfit or a file will not go. */
@@ -81,6 +83,10 @@ export class LogFolder {
     return true;
   }
 
+  close(): void {
+    this.clock?.close();
+  }
+
   private hasRoom(bytes: number): boolean {
     return this.bytes + bytes <= this.maxBytes && this.files.size < FILE_LIMIT;
   }
@@ -88,12 +94,13 @@ export class LogFolder {
   /** Deletes what is too old, then the oldest until there is room. It returns why a file would not go, and throws that if room is short. */
   private async makeRoom(bytes: number): Promise<SingleTactError | undefined> {
     await this.look();
-    const oldest = Date.now() - this.options.keepDays * DAY_MS;
+    this.clock ??= new ProvedClock(this.clockStore, this.newestDate());
+    const isOld = this.clock.olderThan(this.options.keepDays);
     let refusal: SingleTactError | undefined;
     for (const file of [...this.files.values()].sort(
       (a, b) => Number(a.current) - Number(b.current) || a.start - b.start,
     )) {
-      const expired = !file.current && file.until <= oldest;
+      const expired = !file.current && isOld(file.start) && isOld(file.until);
       if (!expired && this.hasRoom(bytes)) continue;
       try {
         await this.delete(file);
@@ -106,6 +113,14 @@ export class LogFolder {
     }
     if (refusal && !this.hasRoom(bytes)) throw refusal;
     return refusal;
+  }
+
+  private newestDate(): number | undefined {
+    if (this.files.size === 0) return undefined;
+    return Math.min(
+      Date.now(),
+      [...this.files.values()].reduce((newest, { until }) => Math.max(newest, until), 0),
+    );
   }
 
   /** People add and remove files, so what counts is what the folder holds now. */

@@ -1,6 +1,7 @@
 import { SingleTactError } from '../../errors';
 import { SpanFrames } from '../../measurement/span';
 import { input, show } from '../../options/fields';
+import type { ClockStore } from '../../station/proved-clock';
 import { monotonic } from '../../time';
 import { Faults } from './faults';
 import { LogFolder, storageError } from './folder';
@@ -45,10 +46,10 @@ export class Log {
   private busySince = Infinity;
 
   /** `owner` tells this log's files from those of others in the folder, and must outlast a restart. */
-  constructor(folder: string, owner: string, options: LogOptions, events: LogEvents) {
+  constructor(folder: string, owner: string, options: LogOptions, events: LogEvents, clock?: ClockStore) {
     this.faults = new Faults(events.error, events.changed);
     this.shelf = {
-      folder: new LogFolder(folder, owner, options),
+      folder: new LogFolder(folder, owner, options, clock),
       rotate: options.rotate,
       fileBytes: () => Math.min(FILE_BYTES, this.shelf.folder.maxBytes / FILES_PER_SENSOR / this.sensors.size),
       onFile: events.file,
@@ -108,6 +109,7 @@ export class Log {
     clearTimeout(this.unmixed);
     await this.write();
     for (const sensor of this.sensors.values()) sensor.finish();
+    this.shelf.folder.close();
   }
 
   private sweep(): Promise<void> {
