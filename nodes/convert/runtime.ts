@@ -6,6 +6,7 @@ import type { ZeroEvent } from '../../src/measurement/zero';
 import { input, isRecord, show } from '../../src/options/fields';
 import { monotonic } from '../../src/time';
 import { hasNoPayload } from '../shared/command-fields';
+import { byOf, changesOf } from '../shared/changes';
 import { carryOut, leaveToOthers } from '../shared/commands';
 import { conditionChanged, type Problem, problemOf, reportCondition } from '../shared/conditions';
 import { brief, forCatch, type Message, onInput, type Properties, raise, setUp } from '../shared/node';
@@ -56,7 +57,12 @@ class ConvertNode {
     private readonly node: Node,
     properties: Properties,
   ) {
-    this.converter = new Converter(properties, (event, topic) => this.zeroChanged(event, topic));
+    const changes = changesOf(RED, node);
+    this.converter = new Converter(
+      properties,
+      (event, topic) => this.zeroChanged(event, topic),
+      (change) => changes.report({ what: 'tare', ...change }),
+    );
     this.status = new StatusLine(node);
     this.store = new TareStore(RED, node, this.converter);
     onInput(
@@ -152,6 +158,7 @@ class ConvertNode {
     let refusal: SingleTactError | undefined;
     this.converter.setTare(topic, on, {
       allowLoaded,
+      by: byOf(msg),
       onRefused: (error) => this.refused((refusal = error), request),
     });
     this.taresLost = 0;
