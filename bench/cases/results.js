@@ -1,6 +1,9 @@
-/** A station's database with 100,000 and 1,000,000 results, a second apart and each with its curve, in a real Node-RED. It needs 5 GB of disk. */
+/** A station's database with 100,000 and 1,000,000 results, a second apart and each with its curve, in a real Node-RED. It needs 10 GB of disk. */
 const { execFile } = require('node:child_process');
+const fs = require('node:fs');
+const { setTimeout } = require('node:timers/promises');
 const { promisify } = require('node:util');
+const { BLOCK } = require('../../dist/src/station/database/schema');
 const { startBroker } = require('../../scripts/station/broker');
 const { freePort } = require('../../scripts/station/ports');
 const { subscribe } = require('../../test/support/mqtt');
@@ -25,6 +28,9 @@ const bytesIn = (file) =>
     file,
     'SELECT (page_count - freelist_count) * page_size AS bytes FROM pragma_page_count, pragma_freelist_count, pragma_page_size',
   )[0].bytes;
+
+/** What the kernel has sent to the disk for a process. */
+const bytesWrittenBy = (pid) => Number(/^write_bytes: (\d+)/m.exec(fs.readFileSync(`/proc/${pid}/io`, 'utf8'))[1]);
 
 /** A press of the simulated sensor, as a monitor judges it. */
 async function realResult(red) {
@@ -119,6 +125,26 @@ function growTo(file, size) {
   return promisify(execFile)(process.execPath, ['-e', script, require.resolve('libsql'), file, statements]);
 }
 
+/** Runs in Node-RED. It stores a result every 20 ms until the action has its answer. */
+async function storeBeside(tools, action, size) {
+  const began = performance.now();
+  const { onMessage } = tools;
+  let [answer, took, slowest] = [undefined, 0, 0];
+  tools.onMessage = (msg, id) => {
+    if (msg.action === action) [answer, took] = [msg, performance.now() - began];
+    else onMessage(msg, id);
+  };
+  tools.RED.nodes.getNode('results').receive({ action });
+  tools.extra ??= 0;
+  while (!answer) {
+    slowest = Math.max(slowest, (await tools.store(size + 2500 + tools.extra++ / 1000)).took);
+    await new Promise((resolve) => setTimeout(resolve, 20));
+  }
+  tools.onMessage = onMessage;
+  if (answer.error) throw new Error(answer.error.message);
+  return { took, slowest, filename: answer.payload.filename };
+}
+
 /** Runs in Node-RED. It turns the exported text into bytes, as a file or HTTP node must. */
 function writeOut(tools) {
   const { payload } = tools.exported;
@@ -140,7 +166,7 @@ async function memoryOf(red) {
   return { heap, database: usageOf(red.workers[0]).megabytes };
 }
 
-async function* measure(red, size) {
+async function* measure(red, file, size) {
   const spread = (count) => Array.from({ length: count }, (_, i) => Math.floor(10_000 + ((size - 10_000) * i) / count));
   const day = (i) => ({
     from: FIRST_START + 1000 * (size - 86_400 - 100 * i) + 1,
@@ -154,6 +180,9 @@ async function* measure(red, size) {
   ]);
   const took = {};
   await slowest(red, 'find', [{ limit: 1 }], 1);
+  // A station makes its digests as results come. Rows that SQL has put there have none yet.
+  const undigested = await slowest(red, 'trend', [{}], size);
+  while (sql(file, 'SELECT count(*) AS n FROM digests')[0].n < Math.floor(size / BLOCK) - 1) await setTimeout(500);
   const pause = await longestPause(red, async () => {
     took.store = percentile(await storeEach(red, size + 1, STORES), 0.99);
     took.part = await slowest(
@@ -164,11 +193,20 @@ async function* measure(red, size) {
     );
     took.page = await slowest(red, 'find', pages, 100);
     took.stats = await slowest(red, 'stats', [0, 1, 2, 3, 4].map(day), 86_400);
+    took.trend = await slowest(red, 'trend', [{}, { recipe: 'cap' }, { from: FIRST_START }], size + STORES);
+    took.start = await slowest(
+      red,
+      'find',
+      spread(25).map((n) => ({ partStartsWith: `SN-${Math.floor(n / 100)}` })),
+      100,
+    );
     took.export = await red.run(
       async (tools, payload) => (tools.exported = await tools.ask({ action: 'export', payload })).took,
       day(0),
     );
   });
+  const beside = {};
+  for (const action of ['trend', 'backup']) beside[action] = await red.run(storeBeside, action, size);
   const csv = await red.run(writeOut);
   if (csv.rows !== 86_400) throw new Error(`The export has ${csv.rows} rows.`);
   const stored = `${number(size)} results`;
@@ -176,6 +214,20 @@ async function* measure(red, size) {
   yield [`${stored}: find a part, slowest of 100`, ms(took.part), '< 50 ms', took.part < 50];
   yield [`${stored}: find a page of 100, slowest of ${pages.length}`, ms(took.page), '< 50 ms', took.page < 50];
   yield [`${stored}: statistics of a day's 86,400, slowest of 5`, ms(took.stats), '< 200 ms', took.stats < 200];
+  yield [`${stored}: find by the start of a part, slowest of 25`, ms(took.start)];
+  yield [`${stored}: trend of all, slowest of 3`, ms(took.trend), '< 2 s', took.trend < 2000];
+  yield [`${stored}: the same in the first seconds after an upgrade`, ms(undigested)];
+  yield [
+    `${stored}: store one during a trend, slowest`,
+    ms(beside.trend.slowest),
+    '< 50 ms',
+    beside.trend.slowest < 50,
+  ];
+  yield [
+    `${stored}: back up while results keep coming`,
+    `${(beside.backup.took / 1000).toFixed(1)} s; storing took up to ${ms(beside.backup.slowest)}`,
+  ];
+  fs.rmSync(beside.backup.filename);
   yield [`${stored}: export that day`, `${(took.export / 1000).toFixed(1)} s`];
   yield [`${stored}: longest pause of the flows in all that`, ms(pause), '≤ 20 ms', pause <= 20];
   yield [`${stored}: the pause when a later node writes out those ${csv.megabytes.toFixed(0)} MB`, ms(csv.took)];
@@ -235,6 +287,13 @@ async function* results() {
     await red.run(prepare, template, FIRST_START);
     await open();
     await storeEach(red, 1, STORES);
+    const written = bytesWrittenBy(red.workers[0]) / STORES / 1000;
+    yield [
+      'Written to disk for each result, with its curve',
+      `${written.toFixed(1)} kB`,
+      '≤ 33.5 kB',
+      written > 0 && written <= 33.5,
+    ];
     const withCurves = bytesIn(file);
     await storeEach(red, STORES + 1, STORES, false);
     yield [
@@ -247,7 +306,7 @@ async function* results() {
       await red.deploy([]);
       await growTo(file, size);
       await open();
-      yield* measure(red, size);
+      yield* measure(red, file, size);
       memories.push(await memoryOf(red));
     }
     const change = (name) => `${memories[0][name].toFixed(1)} → ${memories[1][name].toFixed(1)} MB`;
@@ -259,7 +318,7 @@ async function* results() {
       flat,
     ];
 
-    const next = SIZES[1] + STORES + 1;
+    const next = SIZES[1] + 2 * STORES;
     await open({ maxMegabytes: bytesIn(file) / 1e6 });
     await slowest(red, 'find', [{ limit: 1 }], 1);
     const atLimit = percentile(await storeEach(red, next, STORES), 0.99);

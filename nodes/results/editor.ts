@@ -4,8 +4,12 @@ const LABELS: Record<string, string> = {
   find: 'find results',
   get: 'get result',
   stats: 'statistics',
+  trend: 'trend',
+  events: 'events',
   export: 'export results',
   reset: 'reset counts',
+  backup: 'back up',
+  restore: 'restore backup',
 };
 
 RED.nodes.registerType<Fields<'station' | 'action'>>('singletact-results', {

@@ -73,8 +73,7 @@ export class SavedState {
   load(remedy: string): unknown {
     try {
       const kept = unwritten.get(this.file);
-      if (!kept) bringBack(this.file);
-      const text = kept ?? readText(this.file);
+      const text = kept ?? readText(bringBack(this.file));
       const { state } = parse(text);
       if (kept) this.write(kept, false);
       else this.text = text;
@@ -195,5 +194,5 @@ export function setAsideSaved(folder: string, isGone: (owner: string[]) => boole
 
 /** A node that starts fetches its own. This is for those that are back, but disabled. */
 export function bringBackSaved(folder: string, isBack: (owner: string[]) => boolean): void {
-  forOwners(asideFolderOf(folder), isBack, (name) => bringBack(path.join(folder, name)));
+  forOwners(asideFolderOf(folder), isBack, (name) => void bringBack(path.join(folder, name)));
 }

@@ -21,7 +21,7 @@ export function stateFilesIn(folder: string): string[] {
   }
 }
 
-export function asidePathOf(file: string): string {
+function asidePathOf(file: string): string {
   return path.join(asideFolderOf(path.dirname(file)), path.basename(file));
 }
 
@@ -34,11 +34,17 @@ export function setAside(file: string): void {
   rename(file, asidePathOf(file));
 }
 
-/** It never replaces a file. */
-export function bringBack(file: string): void {
-  if (fs.existsSync(file) || !fs.existsSync(asidePathOf(file))) return;
-  makeFolder(path.dirname(file));
-  rename(asidePathOf(file), file);
+/** It never replaces a file. Gives the path to read, which is the one aside if that cannot be moved. */
+export function bringBack(file: string): string {
+  const aside = asidePathOf(file);
+  if (fs.existsSync(file) || !fs.existsSync(aside)) return file;
+  try {
+    makeFolder(path.dirname(file));
+    rename(aside, file);
+    return file;
+  } catch {
+    return aside;
+  }
 }
 
 /** Deletes what has been set aside for long enough. */

@@ -9,7 +9,7 @@ const { check, fc } = require('../support/property');
 const textOf = (characters) => fc.string({ unit: fc.constantFrom(...characters), minLength: 1 });
 
 describe("a station's statistics", () => {
-  // The worked example of docs/results.md. Its figures come from Python's statistics module, on exact fractions.
+  // A worked example. Its figures come from Python's statistics module, on exact fractions.
   const PEAKS = [
     6.12, 5.98, 6.05, 6.21, 5.94, 6.08, 6.15, 6.02, 6.19, 6.11, 6.25, 6.07, 6.18, 6.31, 6.14, 6.22, 6.35, 6.17, 6.28,
     6.41, 6.24, 6.33, 6.46, 6.29, 6.38,
