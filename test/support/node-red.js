@@ -98,11 +98,13 @@ class NodeRed {
     });
   }
 
-  /** Deploys as the editor does. Nothing that reached a probe before is kept, unless the deploy is partial. */
+  /** Deploys as the editor does. Nothing that reached a probe, and no saved state, is kept from before, unless the deploy is partial. */
   async deploy(flows, type = 'full') {
     if (type === 'full') {
       await this.post([], type);
       await this.run(() => new Promise(setImmediate));
+      const aside = path.join(this.userDir, 'singletact/set-aside');
+      if (fs.existsSync(aside)) fs.rmSync(aside, { recursive: true });
       this.inboxes.clear();
       this.log = '';
     }
