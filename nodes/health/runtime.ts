@@ -7,6 +7,7 @@ import { monotonic } from '../../src/time';
 import { commandsIn } from '../shared/command-fields';
 import { type Condition, onConditionChange } from '../shared/conditions';
 import { type Message, onInput, type Properties } from '../shared/node';
+import { onShift } from '../shared/shifts';
 import { type Status, StatusLine } from '../shared/status';
 import { type Member, Scope } from './scope';
 import { type Health, isDelivering, summarize } from './summary';
@@ -50,6 +51,11 @@ class HealthNode {
     const changed = (): void => this.lookSoon();
     const stopListening = onConditionChange((other) => {
       if (this.scope.has(other)) changed();
+    });
+    onShift(node, (results) => {
+      if (!this.scope.has(results)) return;
+      this.lamps.partCame('');
+      changed();
     });
     node.on('close', () => {
       stopListening();

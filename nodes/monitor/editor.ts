@@ -3,9 +3,11 @@ import { property } from '../../src/options/fields';
 import { CATEGORY, COLOR, type Fields, keepLeftOut, labelStyle, prepareForm, validWhen } from '../shared/editor/form';
 import { MonitorForm } from './editor/monitor-form';
 import { LISTS, problemOf, STARTING } from './editor/properties';
+import { unitBefore } from './editor/unit';
 
 type Field = keyof typeof STARTING;
-type Properties = Fields<'mode' | Field> & { curve: boolean; windows: unknown; recipes: unknown };
+type Switch = 'curve' | 'requirePart' | 'requireEnvelope' | 'lockOnFailure';
+type Properties = Fields<'mode' | 'cycleBy' | Field> & Record<Switch, boolean> & { windows: unknown; recipes: unknown };
 
 let open: { id: string; form: MonitorForm } | undefined;
 
@@ -32,9 +34,13 @@ RED.nodes.registerType<Properties>('singletact-monitor', {
   outputs: 1,
   defaults: {
     name: { value: '' },
-    mode: { value: 'limits' },
+    mode: { value: 'cycle' },
+    cycleBy: { value: 'force', validate: checked('cycleBy') },
     ...(fields as Record<Field, (typeof fields)[string]>),
     curve: { value: false },
+    requirePart: { value: false },
+    requireEnvelope: { value: false },
+    lockOnFailure: { value: false },
     windows: { value: [], validate: checked('windows') },
     recipes: { value: [], validate: checked('recipes') },
   },
@@ -43,7 +49,7 @@ RED.nodes.registerType<Properties>('singletact-monitor', {
   },
   labelStyle,
   oneditprepare() {
-    open = { id: this.id, form: new MonitorForm(prepareForm('singletact-monitor', this), this) };
+    open = { id: this.id, form: new MonitorForm(prepareForm('singletact-monitor', this), this, unitBefore(this.id)) };
   },
   oneditsave() {
     keepLeftOut(this);

@@ -3,6 +3,7 @@ import { property } from '../../src/options/fields';
 import { ACTIONS } from '../../src/station/options';
 import { conditionChanged, problemOf, reportCondition } from '../shared/conditions';
 import { onInput, type Properties, setUp } from '../shared/node';
+import { joinShifts } from '../shared/shifts';
 import { errorStatus, type Status, StatusLine } from '../shared/status';
 import { stationOptionsOf, useStation } from '../station/station-node';
 import { actionOf, PERFORM } from './actions';
@@ -30,6 +31,7 @@ function start(RED: NodeAPI, node: Node, properties: Properties): void {
       show();
     },
   });
+  const shiftBegan = joinShifts(node, station);
   status.show({ fill: 'grey', shape: 'ring', text: 'opening', state: 'connecting' });
   reportCondition(node, () => ({ problems: station.problem ? [problemOf(station.problem, false)] : [] }));
 
@@ -42,6 +44,7 @@ function start(RED: NodeAPI, node: Node, properties: Properties): void {
         counts = station.queue.counts,
         text,
       } = await PERFORM[action](station, msg, { name: options.name, node });
+      if (action === 'reset') shiftBegan();
       show(ready(text));
       send(Object.assign(msg, { payload, station: options.name, counts: { ...counts } }));
     },

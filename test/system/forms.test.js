@@ -166,11 +166,15 @@ for (const [i, { name, prepare }] of PLATFORMS.entries()) {
       await page.getByText('or every press would fail').waitFor();
       await field('high').fill('7');
       await page.getByText('nothing is checked').waitFor({ state: 'hidden' });
+      await fold('parts').locator('summary').click();
+      await field('lockOnFailure').check();
+      await editor.shoot('parts and cycles');
       await editor.done();
       await editor.deploy();
 
       const { maxTare, autoZero } = await saved(await convert.getAttribute('id'));
-      const { maxDuration, zeroTolerance } = await saved(await monitor.getAttribute('id'));
+      const { maxDuration, zeroTolerance, settle, lockOnFailure } = await saved(await monitor.getAttribute('id'));
+      assert.deepEqual([settle, lockOnFailure], ['250', true]);
       assert.deepEqual([maxTare, autoZero, maxDuration, zeroTolerance], ['100', '15', '10000', '30%']);
       assert.deepEqual(await Promise.all(ids.map(saved)), before);
       assert.doesNotMatch(red.log, /\[error\]/);
@@ -270,6 +274,7 @@ for (const [i, { name, prepare }] of PLATFORMS.entries()) {
 
     it('is shown what is wrong with a recipe, and the node is marked', async () => {
       await editor.edit(editor.node('monitor'));
+      assert.equal(await page.locator('.singletact-unit').first().textContent(), 'N');
       await fold('recipes').locator('summary').click();
       await fold('recipes').getByText('up to 200').waitFor();
       await page.getByRole('button', { name: 'add recipe' }).click();

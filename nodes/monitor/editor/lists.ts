@@ -5,6 +5,8 @@ import { cell, type Row, RowList } from '../../shared/editor/row-list';
 const WINDOW_CELLS = { from: 'From, ms', to: 'To, ms', low: 'Low', high: 'High' };
 const MAIN_CELLS = { trigger: 'Trigger', low: 'Low', high: 'High' };
 const MORE_CELLS = {
+  number: 'Number, for a PLC',
+  settle: 'Settle, ms',
   hysteresis: 'Hysteresis',
   minDuration: 'Min. duration, ms',
   maxDuration: 'Max. duration, ms',
@@ -12,6 +14,11 @@ const MORE_CELLS = {
   maxMissed: 'Max. missed',
   timeout: 'Timeout, ms',
   partTimeout: 'Part timeout, ms',
+};
+const SWITCHES = {
+  requirePart: 'Needs a part',
+  requireEnvelope: 'Needs an envelope',
+  lockOnFailure: 'Locks on a failure',
 };
 /** In a longer list, each recipe only names what it has folded away. */
 const MOST_UNFOLDED = 5;
@@ -27,6 +34,25 @@ function labelled(caption: string, field: JQuery): JQuery {
 function cells(row: Row, captions: Record<string, string>): JQuery {
   return $('<div class="singletact-cells">').append(
     Object.entries(captions).map(([key, caption]) => labelled(caption, cell(row, key))),
+  );
+}
+
+/** Yes, no, or left to the node. A value such as `${ENV}` is kept. */
+function switches(recipe: Row): JQuery {
+  const switchOf = (key: string): JQuery => {
+    const choices = { '': 'as the node', true: 'yes', false: 'no' };
+    const saved = isBlank(recipe[key]) ? '' : String(recipe[key]);
+    const list = $('<select>').append(
+      Object.entries({ [saved]: saved, ...choices }).map(([value, text]) => new Option(text, value)),
+    );
+    return list.val(saved).on('input', () => {
+      const value = String(list.val());
+      if (value === '') delete recipe[key];
+      else recipe[key] = value in choices ? value === 'true' : value;
+    });
+  };
+  return $('<div class="singletact-cells">').append(
+    Object.entries(SWITCHES).map(([key, caption]) => labelled(caption, switchOf(key))),
   );
 }
 
@@ -57,11 +83,13 @@ function moreOf(recipe: Row, unfold: boolean): JQuery {
     '<details class="singletact-more"><summary>More<span class="singletact-note"></span></summary></details>',
   );
   const inUse = (): string[] =>
-    Object.entries({ ...MORE_CELLS, windows: 'Windows' })
+    Object.entries({ ...MORE_CELLS, ...SWITCHES, windows: 'Windows' })
       .filter(([key]) => !isLeftOut(recipe[key]))
       .map(([, caption]) => caption.split(',')[0].toLowerCase());
   const summarise = (): JQuery => more.children('summary').children().text(inUse().join(', '));
-  more.on('input', summarise).one('toggle', () => addOwnWindows(more.append(cells(recipe, MORE_CELLS)), recipe));
+  more
+    .on('input', summarise)
+    .one('toggle', () => addOwnWindows(more.append(cells(recipe, MORE_CELLS), switches(recipe)), recipe));
   summarise();
   return more.prop('open', unfold && inUse().length > 0);
 }

@@ -5,6 +5,8 @@ import { LISTS, problemOf, STARTING } from './properties';
 
 type ListName = (typeof LISTS)[number];
 
+const FOLDS = ['parts', 'more'] as const;
+
 /** The open form: its lists, its folds, and what it has to say about the settings as a whole. */
 export class MonitorForm {
   private readonly lists: Record<ListName, RowList>;
@@ -12,7 +14,9 @@ export class MonitorForm {
   constructor(
     private readonly form: JQuery,
     saved: Record<ListName, unknown>,
+    unit: string,
   ) {
+    form.find('.singletact-unit').text(unit);
     const rowsIn = (name: ListName): JQuery => this.fold(name).children('.singletact-rows');
     // Node-RED checks the fields again when any of them changes.
     const changed = (): void => void form.find('#node-input-mode').trigger('change');
@@ -23,11 +27,7 @@ export class MonitorForm {
     form.find('[id^="node-input-"]').on('input change', () => this.update());
 
     for (const name of LISTS) this.fold(name).prop('open', this.has(name));
-    const inUse = Object.entries(STARTING).some(([name, starting]) => {
-      const field = this.fold('more').find(`#node-input-${name}`);
-      return field.length > 0 && this.has(name) && field.val() !== starting;
-    });
-    this.fold('more').prop('open', inUse || form.find('#node-input-curve').prop('checked') === true);
+    for (const name of FOLDS) this.fold(name).prop('open', this.isInUse(this.fold(name)));
     this.update();
   }
 
@@ -39,8 +39,17 @@ export class MonitorForm {
     return name in this.lists ? this.lists[name as ListName].value : this.form.find(`#node-input-${name}`).val();
   }
 
-  private fold(name: ListName | 'more'): JQuery {
+  private fold(name: ListName | (typeof FOLDS)[number]): JQuery {
     return this.form.find(`[data-fold="${name}"]`);
+  }
+
+  /** Whether a fold holds anything but what a new node starts with. */
+  private isInUse(fold: JQuery): boolean {
+    const isChanged = Object.entries({ ...STARTING, cycleBy: 'force' }).some(([name, starting]) => {
+      const field = fold.find(`#node-input-${name}`);
+      return field.length > 0 && this.has(name) && field.val() !== starting;
+    });
+    return isChanged || fold.find('input:checked').length > 0;
   }
 
   private has(name: string): boolean {
@@ -67,7 +76,7 @@ export class MonitorForm {
     this.form
       .children('.singletact-problem')
       .text(problem && problem.field in STARTING && this.has(problem.field) ? problem.text : '');
-    if (problem) this.fold('more').has(`[id="node-input-${problem.field}"]`).prop('open', true);
+    if (problem) this.form.find('[data-fold]').has(`[id="node-input-${problem.field}"]`).prop('open', true);
     this.form.find('.singletact-unchecked').text(this.unchecked());
   }
 

@@ -15,6 +15,7 @@ export const STARTING = {
   zeroTolerance: '30%',
   timeout: '2000',
   partTimeout: '',
+  settle: '250',
 };
 
 export const LISTS = ['windows', 'recipes'] as const;
@@ -26,7 +27,7 @@ const ABOUT_A_VARIABLE = / is "\$[{(]/;
 export function problemOf(valueOf: Lookup): { field: string; text: string } | undefined {
   try {
     parseMonitorOptions(
-      Object.fromEntries(['mode', ...Object.keys(STARTING), ...LISTS].map((name) => [name, valueOf(name)])),
+      Object.fromEntries(['mode', 'cycleBy', ...Object.keys(STARTING), ...LISTS].map((name) => [name, valueOf(name)])),
     );
     return undefined;
   } catch (error) {
