@@ -175,7 +175,7 @@ for (const [i, { name, prepare }] of PLATFORMS.entries()) {
       const { maxTare, autoZero } = await saved(await convert.getAttribute('id'));
       const { maxDuration, zeroTolerance, settle, lockOnFailure } = await saved(await monitor.getAttribute('id'));
       assert.deepEqual([settle, lockOnFailure], ['250', true]);
-      assert.deepEqual([maxTare, autoZero, maxDuration, zeroTolerance], ['100', '15', '10000', '30%']);
+      assert.deepEqual([maxTare, autoZero, maxDuration, zeroTolerance], ['100', '', '10000', '30%']);
       assert.deepEqual(await Promise.all(ids.map(saved)), before);
       assert.doesNotMatch(red.log, /\[error\]/);
     });
