@@ -8,13 +8,23 @@ const os = require('node:os');
 const path = require('node:path');
 
 const root = path.join(__dirname, '..');
-const sketch = path.join(root, 'firmware', 'SingleTactBridge');
+const SKETCH = path.join(root, 'firmware', 'SingleTactBridge');
 const platform = process.env.ARDUINO_AVR ?? '/usr/share/arduino/hardware/arduino/avr';
 const core = path.join(platform, 'cores', 'arduino');
+const wire = path.join(platform, 'libraries', 'Wire', 'src');
 
 /** `flash` is what the boot loader leaves. */
 const BOARDS = {
   uno: { mcu: 'atmega328p', variant: 'standard', flash: 32_256, ram: 2048 },
+  // The back end of the boards that lack the AVR's registers, on a chip that can be emulated.
+  'uno-wire': {
+    mcu: 'atmega328p',
+    variant: 'standard',
+    flash: 32_256,
+    ram: 2048,
+    defines: ['-DSINGLETACT_WIRE'],
+    libraries: [wire, path.join(wire, 'utility')],
+  },
   nano: { mcu: 'atmega328p', variant: 'eightanaloginputs', flash: 30_720, ram: 2048 },
   mega: { mcu: 'atmega2560', variant: 'mega', flash: 253_952, ram: 8192 },
   leonardo: {
@@ -58,14 +68,14 @@ function compileFolder(folder, flags, into) {
 }
 
 /** Returns the hex file's path, and the bytes of flash and of RAM that are used, without the stack. */
-function buildFirmware(name = 'uno', folder = path.join(root, 'dist', 'firmware')) {
+function buildFirmware(name = 'uno', folder = path.join(root, 'dist', 'firmware'), sketch = SKETCH) {
   if (!Object.hasOwn(BOARDS, name))
     throw new Error(`There is no board "${name}". Choose from: ${Object.keys(BOARDS).join(', ')}.`);
   if (!fs.existsSync(core))
     throw new Error(
       `${platform} holds no Arduino AVR core. Install arduino-core-avr, or set ARDUINO_AVR to the core's folder.`,
     );
-  const { mcu, variant, defines = [] } = BOARDS[name];
+  const { mcu, variant, defines = [], libraries = [] } = BOARDS[name];
   const target = [`-mmcu=${mcu}`, '-Os', '-flto'];
   // Debian's core uses DECIMAL_DIG, which its compiler lacks.
   const flags = [
@@ -77,7 +87,7 @@ function buildFirmware(name = 'uno', folder = path.join(root, 'dist', 'firmware'
     '-DARDUINO_ARCH_AVR',
     '-DDECIMAL_DIG=9',
     ...defines,
-    `-I${core}`,
+    ...[core, ...libraries].map((headers) => `-I${headers}`),
     `-I${path.join(platform, 'variants', variant)}`,
   ];
   const work = fs.mkdtempSync(path.join(os.tmpdir(), 'singletact-firmware-'));
@@ -87,7 +97,8 @@ function buildFirmware(name = 'uno', folder = path.join(root, 'dist', 'firmware'
     path.join(folder, `${name}.hex`),
   ];
   try {
-    run('avr-gcc-ar', ['rcs', archive, ...compileFolder(core, [...flags, '-w', '-fpermissive'], work)]);
+    const given = [core, ...libraries].flatMap((one) => compileFolder(one, [...flags, '-w', '-fpermissive'], work));
+    run('avr-gcc-ar', ['rcs', archive, ...given]);
     const objects = compileFolder(sketch, [...flags, '-Wall', '-Wextra', '-Werror'], work);
     run('avr-gcc', [
       ...target,
@@ -123,4 +134,4 @@ if (require.main === module) {
   }
 }
 
-module.exports = { BOARDS, buildFirmware };
+module.exports = { BOARDS, buildFirmware, SKETCH };

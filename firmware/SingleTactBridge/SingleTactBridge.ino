@@ -1,23 +1,25 @@
 // The streaming bridge of node-red-contrib-singletact: SingleTact boards on I2C, a host on the serial port.
-// For the UNO, Nano, Mega and Leonardo. It needs no library. docs/firmware.md gives the protocol.
+// It needs no library that the Arduino IDE lacks. ../README.md gives the protocol.
 
-#include "frames.h"
 #include "i2c.h"
 #include "jobs.h"
 #include "line.h"
 #include "poller.h"
 #include "session.h"
 
+// A round that takes longer is losing frames anyway.
+constexpr uint8_t MOST_MS_BETWEEN_TURNS = 10;
+
 void setup() {
   line::begin();
   i2c::begin();
 }
 
+// The host gets one short turn between two rounds of the boards, so that none of them waits a whole frame.
 void loop() {
-  line::sendByte();
+  const uint8_t startedAt = millis();
+  while (!poller::pollNext() && uint8_t(millis() - startedAt) < MOST_MS_BETWEEN_TURNS) continue;
   session::serve();
-  // A request gets one short step between two rounds of the boards, so that none of them waits a whole frame.
-  const bool roundIsOver = poller::pollNext();
-  if (roundIsOver || jobs::isOverdue()) jobs::step();
-  frames::sendIfDue();
+  jobs::step();
+  line::sendByte();
 }

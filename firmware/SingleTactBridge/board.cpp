@@ -9,10 +9,12 @@ constexpr uint8_t WRITE_COMMAND = 2;
 constexpr uint8_t END_OF_PACKET = 0xFF;
 constexpr uint8_t FRAME_LOCATION = 128;
 constexpr uint8_t FRAME_LENGTH = 6;
-constexpr uint16_t MAX_OUTPUT = 1023;
+// An uncalibrated board reaches about 1310.
+constexpr uint16_t MAX_OUTPUT = 2047;
 
-// Boards whose last request was for the frame. They can be read without another, in 7 bytes instead of 12.
+// Boards whose last request was for the frame.
 static Addresses aimedAtFrame;
+static Addresses undisturbed;
 
 // The addresses below are reserved, and 0 would reach every device on the bus.
 static bool isAllowed(uint8_t address) {
@@ -30,31 +32,44 @@ static i2c::Result request(uint8_t address, uint8_t location, uint8_t count) {
   return i2c::write(address, packet, sizeof packet);
 }
 
-static i2c::Result readFrameBytes(uint8_t address, uint8_t *bytes) {
-  i2c::Result result = aimedAtFrame.has(address) ? i2c::DONE : request(address, FRAME_LOCATION, FRAME_LENGTH);
-  if (result == i2c::DONE) result = i2c::read(address, bytes, FRAME_LENGTH);
-  if (result == i2c::DONE) aimedAtFrame.add(address);
-  else aimedAtFrame.remove(address);
+bool isAimedAtFrame(uint8_t address) {
+  return aimedAtFrame.has(address);
+}
+
+bool isUndisturbed(uint8_t address) {
+  return undisturbed.has(address);
+}
+
+i2c::Result fetchFrame(uint8_t address, Frame &frame) {
+  uint8_t bytes[FRAME_LENGTH];
+  i2c::Result result = i2c::read(address, bytes, FRAME_LENGTH);
+  if (result == i2c::DONE) {
+    frame.index = uint16_t(bytes[0]) << 8 | bytes[1];
+    frame.output = uint16_t(bytes[4]) << 8 | bytes[5];
+    const bool allZeros = (frame.index | bytes[2] | bytes[3] | frame.output) == 0;
+    if (frame.output > MAX_OUTPUT || allZeros) result = i2c::GARBLED;
+  }
+  if (result != i2c::DONE) aimedAtFrame.remove(address);
   return result;
 }
 
-i2c::Result readFrame(uint8_t address, Frame &frame) {
-  uint8_t bytes[FRAME_LENGTH];
-  const i2c::Result result = readFrameBytes(address, bytes);
-  if (result != i2c::DONE) return result;
-  frame.index = word(bytes[0], bytes[1]);
-  frame.output = word(bytes[4], bytes[5]);
-  const bool allZeros = (frame.index | bytes[2] | bytes[3] | frame.output) == 0;
-  if (frame.output <= MAX_OUTPUT && !allZeros) return i2c::DONE;
-  aimedAtFrame.remove(address);
-  return i2c::GARBLED;
+i2c::Result askForFrame(uint8_t address, Frame &frame) {
+  const i2c::Result result = request(address, FRAME_LOCATION, FRAME_LENGTH);
+  if (result != i2c::DONE) {
+    aimedAtFrame.remove(address);
+    return result;
+  }
+  aimedAtFrame.add(address);
+  undisturbed.add(address);
+  return fetchFrame(address, frame);
 }
 
 i2c::Result read(uint8_t address, uint8_t location, uint8_t *data, uint8_t count) {
   if (!isAllowed(address)) return i2c::ABSENT;
-  if (location == FRAME_LOCATION && count == FRAME_LENGTH) return readFrameBytes(address, data);
+  undisturbed.clear();
   i2c::Result result = request(address, location, count);
   if (result == i2c::DONE) result = i2c::read(address, data, count);
+  if (location == FRAME_LOCATION && count == FRAME_LENGTH) return result;
   // A board may keep the location. Setting it back now takes one request, also when all boards were reached.
   const bool worthAiming = result == i2c::DONE && (address == FIRST_ADDRESS || aimedAtFrame.has(address));
   if (!worthAiming || request(address, FRAME_LOCATION, FRAME_LENGTH) != i2c::DONE) loseAim(address);
@@ -67,6 +82,7 @@ i2c::Result write(uint8_t address, uint8_t location, const uint8_t *data, uint8_
   memcpy(packet + 3, data, count);
   packet[3 + count] = END_OF_PACKET;
   loseAim(address);
+  i2c::expectRestart();
   return i2c::write(address, packet, 3 + count + 1);
 }
 

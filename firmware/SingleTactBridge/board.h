@@ -15,7 +15,14 @@ struct Frame {
   uint16_t output;
 };
 
-i2c::Result readFrame(uint8_t address, Frame &frame);
+// With a request before the read, and without. The second needs a board whose last request was for the frame.
+i2c::Result askForFrame(uint8_t address, Frame &frame);
+i2c::Result fetchFrame(uint8_t address, Frame &frame);
+bool isAimedAtFrame(uint8_t address);
+
+// No `read` has sent a request since `askForFrame`.
+bool isUndisturbed(uint8_t address);
+
 i2c::Result read(uint8_t address, uint8_t location, uint8_t *data, uint8_t count);
 i2c::Result write(uint8_t address, uint8_t location, const uint8_t *data, uint8_t count);
 

@@ -1,5 +1,4 @@
-// An I2C master on the chip's own registers. Wire would take a quarter longer for each frame, and in older cores it
-// waits for ever on a stuck line.
+// The I2C master. It frees a bus that is stuck, and leaves the transfers to one of two back ends.
 #pragma once
 #include <Arduino.h>
 
@@ -17,6 +16,9 @@ bool isFast();
 
 Result write(uint8_t address, const uint8_t *data, uint8_t count);
 Result read(uint8_t address, uint8_t *data, uint8_t count);
+
+// A board that restarts can hold the clock for 50 ms. For a while, transfers wait that out.
+void expectRestart();
 
 // The line that the last transfer found low, and could not free.
 Held heldLine();

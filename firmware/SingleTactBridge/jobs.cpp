@@ -1,6 +1,7 @@
 #include "jobs.h"
 
 #include "board.h"
+#include "frames.h"
 
 namespace jobs {
 
@@ -8,15 +9,12 @@ namespace jobs {
 constexpr uint8_t SLOW_READ_STEP = 6;
 constexpr uint8_t FAST_READ_STEP = 16;
 constexpr uint8_t SCAN_LENGTH = 8;
-// A round that takes longer is losing frames anyway.
-constexpr uint8_t MOST_MS_BETWEEN_STEPS = 10;
 
 static packet::Request job;
 static bool busy;
 // Bytes read, or addresses tried.
 static uint8_t progress;
 static uint8_t data[board::MAX_READ];
-static uint8_t steppedAt;
 
 static struct {
   bool stands;
@@ -39,7 +37,6 @@ void start(const packet::Request &request) {
   busy = true;
   progress = 0;
   data[0] = 0;
-  steppedAt = millis();
 }
 
 bool isBusy() {
@@ -52,6 +49,7 @@ void forgetLastWrite() {
 
 static void finish(i2c::Result result, const uint8_t *bytes, uint8_t count) {
   busy = false;
+  frames::finish();
   packet::beginReply(job.type, job.id);
   packet::put(result);
   if (result == i2c::DONE) packet::putAll(bytes, count);
@@ -63,7 +61,8 @@ static void stepRead() {
   const uint8_t location = job.body[1];
   const uint8_t count = job.body[2];
   const uint8_t most = i2c::isFast() ? FAST_READ_STEP : SLOW_READ_STEP;
-  const uint8_t piece = min(count - progress, most);
+  const uint8_t left = count - progress;
+  const uint8_t piece = left < most ? left : most;
   const i2c::Result result = board::read(address, location + progress, data + progress, piece);
   progress += piece;
   if (result != i2c::DONE || progress == count) finish(result, data, count);
@@ -83,15 +82,11 @@ static void stepScan() {
   i2c::Result result = i2c::ABSENT;
   while (result == i2c::ABSENT && progress < SCAN_LENGTH) {
     result = board::probe(job.body[0] + progress);
-    if (result != i2c::ABSENT) bitSet(data[0], progress);
+    if (result != i2c::ABSENT) data[0] |= 1 << progress;
     progress++;
   }
   if (result == i2c::STUCK) finish(result, nullptr, 0);
   else if (progress == SCAN_LENGTH) finish(i2c::DONE, data, 1);
-}
-
-bool isOverdue() {
-  return busy && uint8_t(millis() - steppedAt) >= MOST_MS_BETWEEN_STEPS;
 }
 
 void step() {
@@ -99,7 +94,6 @@ void step() {
   if (job.type == packet::READ) stepRead();
   else if (job.type == packet::WRITE) stepWrite();
   else stepScan();
-  steppedAt = millis();
 }
 
 }

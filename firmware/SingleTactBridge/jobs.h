@@ -8,7 +8,6 @@ namespace jobs {
 void start(const packet::Request &request);
 
 bool isBusy();
-bool isOverdue();
 void step();
 
 // A new host numbers its requests afresh.

@@ -1,9 +1,41 @@
 #include "line.h"
 
+#include "chip.h"
+
 namespace line {
 
-constexpr uint32_t BAUD = 115200;
-constexpr uint8_t BEHIND_BYTES = 24;
+constexpr uint32_t BAUD_RATE = 115200;
+
+#if defined(UDR0) && !defined(SINGLETACT_WIRE)
+
+// Serial's buffer and its interrupt would take a tenth of the time that 16 boards leave for a frame.
+constexpr uint8_t BEHIND_BYTES = 48;
+
+static bool hasRoom() {
+  return UCSR0A & _BV(UDRE0);
+}
+
+static void send(uint8_t value) {
+  UDR0 = value;
+}
+
+#else
+
+// Beyond those in Serial's own buffer.
+constexpr uint8_t BEHIND_BYTES = 8;
+
+// In some cores availableForWrite() is always 0. There, Serial.write() has to do the waiting.
+static bool hasRoom() {
+  static bool tellsRoom;
+  if (Serial.availableForWrite() <= 0) return !tellsRoom;
+  return tellsRoom = true;
+}
+
+static void send(uint8_t value) {
+  Serial.write(value);
+}
+
+#endif
 
 // The positions wrap by themselves.
 static uint8_t queue[256];
@@ -15,18 +47,28 @@ static uint8_t waiting() {
 }
 
 void begin() {
-  Serial.begin(BAUD);
+  Serial.begin(BAUD_RATE);
+}
+
+static __attribute__((noinline)) void waitUntilAtMost(uint8_t bytes) {
+  while (waiting() > bytes) {
+    if (!sendByte()) yield();
+  }
 }
 
 void put(uint8_t value) {
-  while (waiting() == sizeof queue - 1) sendByte();
+  if (waiting() == sizeof queue - 1) waitUntilAtMost(sizeof queue - 2);
   queue[head++] = value;
 }
 
 bool sendByte() {
-  if (waiting() == 0 || Serial.availableForWrite() == 0) return false;
-  Serial.write(queue[tail++]);
+  if (waiting() == 0 || !hasRoom()) return false;
+  send(queue[tail++]);
   return true;
+}
+
+void drain() {
+  waitUntilAtMost(0);
 }
 
 bool isBehind() {

@@ -14,6 +14,7 @@ enum Type : uint8_t {
   REPLY = 0x80,
   HELLO = 0x90,
   FRAMES = 0x91,
+  DENSE_FRAMES = 0x92,
 };
 
 // Starts a packet, and ends the one before if that is still open.

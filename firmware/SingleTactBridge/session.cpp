@@ -1,5 +1,6 @@
 #include "session.h"
 
+#include "frames.h"
 #include "i2c.h"
 #include "jobs.h"
 #include "packet.h"
@@ -9,17 +10,27 @@
 
 namespace session {
 
-constexpr uint8_t PROTOCOL_VERSION = 1;
+// Every session starts in this version, since older hosts refuse a hello with any other.
+constexpr uint8_t FIRST_VERSION = 1;
 constexpr uint16_t HOST_GONE_MS = 3000;
 // In hundreds of kHz.
 constexpr uint8_t FAST_I2C = 4;
+// A watch request. More would keep the boards waiting.
+constexpr uint8_t BYTES_PER_TURN = 25;
 
 static bool active;
 static uint32_t heardAt;
 static uint16_t damagedPackets;
+// What has been heard, and waits for its turn.
+static stock::Request stockRequest;
+static packet::Request request;
+static bool hasRequest;
+static bool statusIsDue;
+static uint8_t watchId;
 
 static void end() {
   active = false;
+  frames::finish();
   packet::end();
   poller::watch(Addresses{});
   jobs::forgetLastWrite();
@@ -29,57 +40,70 @@ static void end() {
 static void sayHello() {
   packet::delimit();
   packet::begin(packet::HELLO, ticks::now());
-  packet::put(PROTOCOL_VERSION);
+  packet::put(FIRST_VERSION);
   packet::end();
 }
 
 // The request holds all that the host wants, so repeating it also mends a lost packet or a reset.
-static void watch(const packet::Request &request) {
+static void watch() {
   Addresses addresses;
   if (request.length != 1 + sizeof addresses) return;
   i2c::setFast(request.body[0] == FAST_I2C);
   memcpy(&addresses, request.body + 1, sizeof addresses);
   poller::watch(addresses);
+  watchId = request.id;
+  statusIsDue = true;
+}
 
-  packet::beginReply(request.type, request.id);
+// It takes a turn of its own: together with its request, it would cost a full bus some frames.
+static void sendStatus() {
+  statusIsDue = false;
+  frames::finish();
+  packet::beginReply(packet::WATCH, watchId);
   packet::put(i2c::heldLine());
   packet::put(i2c::timesCleared());
   packet::putWord(poller::garbledReads() + damagedPackets);
-  packet::putAll(poller::absent().bits, sizeof addresses);
+  packet::putAll(poller::absent().bits, sizeof(Addresses));
   packet::end();
 }
 
-static void takeAsPacket(uint8_t value) {
-  packet::Request request;
+// Further requests wait in Serial's buffer.
+bool listen() {
+  if (Serial.available() <= 0 || hasRequest || stockRequest != stock::Request::NONE || jobs::isBusy()) return false;
+  const uint8_t value = Serial.read();
+  stockRequest = stock::receive(value);
   const packet::Arrival arrival = packet::receive(value, request);
   if (arrival == packet::Arrival::DAMAGED && active) damagedPackets++;
-  if (arrival != packet::Arrival::SOUND) return;
-  active = true;
-  heardAt = millis();
-  if (request.type == packet::WATCH) watch(request);
-  else jobs::start(request);
+  hasRequest = arrival == packet::Arrival::SOUND;
+  return true;
 }
 
-static void takeAsStock(uint8_t value) {
-  const stock::Request request = stock::receive(value);
-  if (request == stock::Request::NONE) return;
+static void servePacket() {
+  active = true;
+  heardAt = millis();
+  if (request.type == packet::WATCH) watch();
+  else jobs::start(request);
+  hasRequest = false;
+}
+
+static void serveStock() {
   // During a session, nothing without a CRC may reach flash.
-  if (request == stock::Request::WRITE && active) return;
-  end();
-  if (request == stock::Request::KNOCK) sayHello();
-  else stock::serve();
+  if (stockRequest != stock::Request::WRITE || !active) {
+    end();
+    if (stockRequest == stock::Request::KNOCK) sayHello();
+    else stock::serve();
+  }
+  stockRequest = stock::Request::NONE;
 }
 
 void serve() {
   // It has to be asked more often than micros() wraps, also while nothing is stamped.
   if (!active) ticks::now();
-  // Further requests wait in Serial's buffer. A few bytes at a time keep the boards from waiting.
-  for (uint8_t i = 0; i < 12 && !jobs::isBusy() && Serial.available() > 0; i++) {
-    const uint8_t value = Serial.read();
-    takeAsStock(value);
-    takeAsPacket(value);
-  }
-  if (active && !jobs::isBusy() && millis() - heardAt > HOST_GONE_MS) end();
+  if (statusIsDue) sendStatus();
+  for (uint8_t i = 0; i < BYTES_PER_TURN && listen(); i++) continue;
+  if (hasRequest) servePacket();
+  else if (stockRequest != stock::Request::NONE) serveStock();
+  else if (active && !jobs::isBusy() && millis() - heardAt > HOST_GONE_MS) end();
 }
 
 }

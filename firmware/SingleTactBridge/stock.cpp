@@ -1,5 +1,7 @@
 #include "stock.h"
 
+#include <stddef.h>
+
 #include "board.h"
 #include "line.h"
 #include "ticks.h"

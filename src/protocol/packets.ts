@@ -5,7 +5,7 @@ const ESCAPE = 0xdb;
 const ESCAPED_DELIMITER = 0xdc;
 const ESCAPED_ESCAPE = 0xdd;
 const CRC_LENGTH = 4;
-/** The longest packet holds 64 frames, in 330 bytes. */
+/** The longest packet holds 64 frames, in 396 bytes. */
 const MAX_LENGTH = 512;
 
 const CRC_TABLE = Uint32Array.from({ length: 256 }, (_, byte) => {

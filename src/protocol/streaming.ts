@@ -1,8 +1,12 @@
-/** What the host and our sketch say to each other. docs/firmware.md has the tables. */
+/** What the host and our sketch say to each other. firmware/README.md has the tables. */
 import { DELIMITER, encodePacket } from './packets';
+import { decodeDenseRecords, decodeRecords, type FrameRecord } from './records';
 import { SHARED_ADDRESS } from './registers';
 
+/** What every sketch of ours says in its hello. */
 export const PROTOCOL_VERSION = 1;
+/** What a watch request offers. A sketch that does not know it stays with the first. */
+const NEWEST_VERSION = 2;
 /** An ordinary read of settings to a stock bridge. Our sketch answers it with a hello. No other host uses this id with this count. */
 export const KNOCK = { address: SHARED_ADDRESS, id: 0xb7, location: 0, count: 15 };
 /** How many addresses one scan request tries. */
@@ -13,6 +17,7 @@ const REQUEST_KINDS = Object.keys(REQUEST_TYPES) as RequestKind[];
 const REPLY = 0x80;
 const HELLO = 0x90;
 const FRAMES = 0x91;
+const DENSE_FRAMES = 0x92;
 const HEAD_LENGTH = 6;
 const SET_LENGTH = 16;
 const RESULTS = ['done', 'absent', 'garbled', 'stuck'] as const;
@@ -37,16 +42,6 @@ export interface BridgeStatus {
   absent: number[];
 }
 
-export interface FrameRecord {
-  address: number;
-  raw: number;
-  /** Since the packet's own time. */
-  ticks: number;
-  /** A record has its frame index, or how far that is beyond the board's last. */
-  index?: number;
-  step: number;
-}
-
 export type HelloPacket = Head & { kind: 'hello'; version: number };
 export type FramesPacket = Head & { kind: 'frames'; records: FrameRecord[] };
 export type StatusPacket = Head & { kind: 'watch'; id: number; status: BridgeStatus };
@@ -58,8 +53,10 @@ export function encodeRequest(kind: RequestKind, id: number, body: number[]): Bu
   return Buffer.concat([Buffer.of(DELIMITER), encodePacket([REQUEST_TYPES[kind], id, ...body])]);
 }
 
-export function watchBody(kilohertz: number, addresses: number[]): number[] {
+/** The version travels in the bits of the addresses 0 to 3, which no board has and the first sketch ignores. */
+export function watchBody(kilohertz: number, addresses: number[], version = NEWEST_VERSION): number[] {
   const set = new Array<number>(SET_LENGTH).fill(0);
+  set[0] = version;
   for (const address of addresses) set[address >> 3] |= 1 << (address & 7);
   return [kilohertz / 100, ...set];
 }
@@ -73,28 +70,6 @@ export function addressesIn(set: Uint8Array, first = 0): number[] {
   return addresses;
 }
 
-function decodeRecords(bytes: Buffer): FrameRecord[] | undefined {
-  const records: FrameRecord[] = [];
-  let ticks = 0;
-  let at = 0;
-  while (at + 3 <= bytes.length) {
-    const bits = bytes.readUIntBE(at, 3);
-    const step = (bits >> 10) & 3;
-    const end = at + (step === 0 ? 5 : 3);
-    if (end > bytes.length) break;
-    ticks += (bits >> 12) & 31;
-    records.push({
-      address: bits >> 17,
-      raw: bits & 1023,
-      ticks,
-      index: step === 0 ? bytes.readUInt16BE(at + 3) : undefined,
-      step,
-    });
-    at = end;
-  }
-  return at === bytes.length && records.length > 0 ? records : undefined;
-}
-
 /** Undefined for what the sketch does not send, such as an echo of the host's own request. */
 export function decodePacket(bytes: Buffer): Packet | undefined {
   if (bytes.length <= HEAD_LENGTH) return undefined;
@@ -102,8 +77,8 @@ export function decodePacket(bytes: Buffer): Packet | undefined {
   const ticks = bytes.readUInt32BE(2);
   const body = bytes.subarray(HEAD_LENGTH);
   if (type === HELLO) return { kind: 'hello', sequence, ticks, version: body[0] };
-  if (type === FRAMES) {
-    const records = decodeRecords(body);
+  if (type === FRAMES || type === DENSE_FRAMES) {
+    const records = type === FRAMES ? decodeRecords(body) : decodeDenseRecords(body);
     return records && { kind: 'frames', sequence, ticks, records };
   }
 

@@ -219,29 +219,28 @@ for (const [name, link] of Object.entries(LINKS)) {
         assert.deepEqual([bus.failures, bus.boards[0].writes.length], [[], 2]);
       }));
 
-    if (!link.firmware)
-      it('is saturated for as long as an overload lasts, and is told to raise its scaling', () =>
-        withAnyHabits(async (bus, force) => {
-          const frames = bus.listen(8);
-          await bus.pass(900);
-          await ramp(bus, force, 1000, 5);
-          await bus.pass(50);
-          const from = frames.length;
-          for (const counts of [1000, 1600]) {
-            await ramp(bus, force, counts, 5);
-            await bus.pass(counts === 1000 ? 2100 : 100);
-            await assert.rejects(
-              bus.run({ action: 'suggestScaling', address: 8, load: 10, fsr: 10 }),
-              /Raise the scaling/,
-            );
-          }
-          await ramp(bus, force, 900, 5);
-          assert.deepEqual([...new Set(frames.slice(from).map(({ range }) => range))], ['saturated']);
-          assert.equal(frames[from].raw, bus.boards[0].habits.wraps ? 1255 : 1022);
-          await ramp(bus, force, 0, 5);
-          await bus.pass(50);
-          assert.deepEqual([frames.at(-1).range, bus.failures], ['valid', []]);
-        }, 3));
+    it('is saturated for as long as an overload lasts, and is told to raise its scaling', () =>
+      withAnyHabits(async (bus, force) => {
+        const frames = bus.listen(8);
+        await bus.pass(900);
+        await ramp(bus, force, 1000, 5);
+        await bus.pass(50);
+        const from = frames.length;
+        for (const counts of [1000, 1600]) {
+          await ramp(bus, force, counts, 5);
+          await bus.pass(counts === 1000 ? 2100 : 100);
+          await assert.rejects(
+            bus.run({ action: 'suggestScaling', address: 8, load: 10, fsr: 10 }),
+            /Raise the scaling/,
+          );
+        }
+        await ramp(bus, force, 900, 5);
+        assert.deepEqual([...new Set(frames.slice(from).map(({ range }) => range))], ['saturated']);
+        assert.equal(frames[from].raw, bus.boards[0].habits.wraps ? 1255 : 1022);
+        await ramp(bus, force, 0, 5);
+        await bus.pass(50);
+        assert.deepEqual([frames.at(-1).range, bus.failures], ['valid', []]);
+      }, 3));
 
     it('gives the true index to a read on request', () =>
       onBoard(link, { habits: REAL_HABITS }, async (bus) => {

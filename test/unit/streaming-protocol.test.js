@@ -9,7 +9,7 @@ const { FrameIndices } = require('../../dist/src/transport/streaming/frame-indic
 const { check, fc } = require('../support/property');
 
 const byte = fc.oneof(fc.constantFrom(0xc0, 0xdb, 0xdc, 0xdd), fc.nat(255));
-const body = fc.array(byte, { minLength: 1, maxLength: 330, size: 'max' });
+const body = fc.array(byte, { minLength: 1, maxLength: 390, size: 'max' });
 
 describe("our sketch's packets", () => {
   it('have the CRC-32 of zlib', () => assert.equal(crc32(Buffer.from('123456789')), 0xcbf43926));
@@ -40,42 +40,56 @@ describe("our sketch's packets", () => {
   it('decode to readings in range or to nothing, whatever they hold', () => {
     check(
       fc.property(
-        fc.constantFrom(0x81, 0x82, 0x85, 0x86, 0x90, 0x91, 0x01),
+        fc.constantFrom(0x81, 0x82, 0x85, 0x86, 0x90, 0x91, 0x92, 0x01),
         fc.array(byte, { maxLength: 30, size: 'max' }),
         (type, rest) => {
           const packet = decodePacket(Buffer.from([type, ...rest]));
           assert.ok(type !== 0x01 || packet === undefined);
-          assert.ok((packet?.records ?? []).every(({ address, raw }) => address <= 127 && raw <= 1023));
+          assert.ok((packet?.records ?? []).every(({ whole, raw }) => (whole?.address ?? 0) <= 127 && raw <= 2047));
         },
       ),
     );
   });
 
-  it('give no frame a wrong index, whichever are lost on a full line', () => {
+  it('give no frame a wrong board, index, output or time, whichever are lost on a full line', () => {
+    const read = fc.record({ board: fc.nat(), step: fc.constantFrom(1, 1, 1, 2, 3, 4), ticks: fc.nat(6) });
     check(
       fc.property(
+        fc.constantFrom(1, 2),
+        fc.integer({ min: 1, max: 40 }),
         fc.nat(65_535),
-        fc.array(fc.integer({ min: 1, max: 4 }), { minLength: 1 }),
+        fc.array(read, { minLength: 1, maxLength: 60, size: 'max' }),
         fc.uniqueArray(fc.nat(15)),
-        (first, steps, lost) => {
-          const sender = new Sender({ now: 0, bootedAt: 0 });
-          for (let frame = 0, index = first; frame < 1200; frame++) {
-            const next = (index + steps[frame % steps.length]) % 65_536;
-            sender.frame(8, next, next % 1000, frame === 0 ? next : index);
-            index = next;
+        (version, boards, first, reads, lost) => {
+          const time = { now: 0, bootedAt: 0 };
+          const sender = new Sender(time);
+          sender.restart(version);
+          const [last, sent] = [[], new Map()];
+          for (let i = 0; i < 1200; i++) {
+            const { board, step, ticks } = reads[i % reads.length];
+            const slot = board % boards;
+            const index = ((last[slot] ?? first) + step) % 65_536;
+            const output = (index * 89 + slot) % (sender.maxOutput + 1);
+            time.now += ticks / 50;
+            sent.set(`${8 + 3 * slot} ${index}`, { output, ticks: sender.ticks });
+            sender.frame(slot, 8 + 3 * slot, { index, output }, last[slot]);
+            last[slot] = index;
           }
-          const packets = new PacketParser()
-            .push(Buffer.concat(sender.sent.filter((_, i) => !lost.includes(i)).map(({ bytes }) => bytes)))
-            .map(decodePacket);
+          const bytes = sender.sent.filter((_, i) => !lost.includes(i)).map(({ bytes }) => bytes);
           const indices = new FrameIndices();
-          const frames = packets.flatMap((packet) => {
+          let unknown = 0;
+          for (const packet of new PacketParser().push(Buffer.concat(bytes)).map(decodePacket)) {
             indices.follow(packet);
-            return packet.records.map((record) => ({ ...record, index: indices.of(record) }));
-          });
-          const known = frames.filter(({ index }) => index !== undefined);
-          assert.ok(
-            known.every(({ index, raw }) => index % 1000 === raw) && frames.length - known.length <= 31 * lost.length,
-          );
+            for (const record of packet.records) {
+              const identity = indices.of(record);
+              if (!identity) unknown++;
+              else {
+                const { output, ticks } = sent.get(`${identity.address} ${identity.index}`);
+                assert.ok(record.raw === output && [0, 1].includes(ticks - packet.ticks - record.ticks));
+              }
+            }
+          }
+          assert.ok(unknown <= 31 * boards * lost.length);
         },
       ),
       100,

@@ -1,5 +1,5 @@
 import { SingleTactError } from '../../errors';
-import { SHARED_ADDRESS } from '../../protocol/registers';
+import { decodeFrame, FRAME_LENGTH, FRAME_LOCATION, MAX_CLAMPED_RAW, SHARED_ADDRESS } from '../../protocol/registers';
 import { absentError } from '../../settings/board-reader';
 import { type Census, sharedError } from '../../settings/census';
 import type { Feed, Transport } from '../../transport/transport';
@@ -17,6 +17,8 @@ interface PushedSensor {
   heardAt: number;
   quietStatuses: number;
   reported?: 'absent' | 'stuck';
+  /** The index of its last frame, if that had to be asked for. */
+  askedIndex?: number;
 }
 
 /** Has the bridge push the frames of the addresses that somebody listens to, and passes them on. */
@@ -95,12 +97,13 @@ export class Receiver implements Source {
     }
   }
 
-  private take(sample: Sample): void {
+  private take(sample: Sample, wasAskedFor = false): void {
     const sensor = this.sensors.get(sample.address);
     if (!sensor || sensor.phase === 'greeting' || !this.wanted(sensor)) return;
     if (sensor.phase === 'awaited') return this.inBackground(this.greet(sensor));
     this.heard(sensor);
     sensor.reported = undefined;
+    sensor.askedIndex = wasAskedFor ? sample.index : undefined;
     if (sample.address !== SHARED_ADDRESS || this.census.trustsShared()) this.emit(sample);
   }
 
@@ -116,8 +119,19 @@ export class Receiver implements Source {
       } else if (++sensor.quietStatuses >= STUCK_STATUSES && quietFor >= STUCK_MS && sensor.reported !== 'stuck') {
         sensor.reported = 'stuck';
         this.report(sensor.address, noFramesError(sensor.address));
+      } else if (sensor.quietStatuses > 1 || sensor.askedIndex !== undefined) {
+        this.inBackground(this.lookForOverload(sensor));
       }
     }
+  }
+
+  /** The sketch of 0.1.0 pushes no output above 1023. Asked for at each status, it shows as saturated, with `missed`. */
+  private async lookForOverload(sensor: PushedSensor): Promise<void> {
+    const reading = await this.transport.read(sensor.address, FRAME_LOCATION, FRAME_LENGTH);
+    if (reading.fault || sensor.quietStatuses === 0) return;
+    const frame = decodeFrame(reading.data);
+    if (frame && frame.raw > MAX_CLAMPED_RAW && frame.index !== sensor.askedIndex)
+      this.take({ address: sensor.address, ...frame, time: reading.time }, true);
   }
 
   private lose(sensor: PushedSensor): void {

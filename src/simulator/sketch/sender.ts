@@ -1,11 +1,15 @@
 import { bytesOfLong, encodePacket } from '../../protocol/packets';
 import type { Emission } from '../bridge';
+import type { BoardFrame } from './master';
+import { denseRecord, firstRecord } from './records';
 
-/** An UNO's 115200 baud is really 117,647, and it takes a moment to load each byte. */
-export const BYTE_MS = 0.089;
-/** In bytes: Serial's buffer, and the sketch's queue in front of it. */
-const BEHIND = 64 + 24;
-const FULL = 64 + 255;
+/** An UNO's 115200 baud is really 117,647. */
+export const BYTE_MS = 0.085;
+/** In bytes that wait in the sketch's queue. */
+const BEHIND = 48;
+const FULL = 255;
+/** All boards beyond this slot share it, so their records have no steps. */
+const SHARED_SLOT = 31;
 const MAX_GAP_TICKS = 31;
 const MAX_AGE_TICKS = 50;
 const MAX_RECORDS = 64;
@@ -23,6 +27,7 @@ export class Sender {
   private lineFreeAt = -Infinity;
   private open?: { body: number[]; records: number; firstAt: number };
   private lastFrameAt = -Infinity;
+  private dense = false;
 
   constructor(private readonly time: Timeline) {}
 
@@ -32,6 +37,16 @@ export class Sender {
 
   get idle(): boolean {
     return !this.open && this.sent.length === 0;
+  }
+
+  get maxOutput(): number {
+    return this.dense ? 2047 : 1023;
+  }
+
+  /** From here on the host reads this version of the protocol. */
+  restart(version: number): void {
+    this.endFrames();
+    this.dense = version >= 2;
   }
 
   raw(bytes: number[]): void {
@@ -44,21 +59,23 @@ export class Sender {
     this.emit(encodePacket([...this.head(type), ...body]), 0);
   }
 
-  frame(address: number, index: number, output: number, previousIndex = index): void {
-    const { ticks } = this;
+  frame(slot: number, address: number, { index, output }: BoardFrame, previousIndex = index): void {
+    const { ticks, dense } = this;
     const afterLull = ticks - this.lastFrameAt > MAX_GAP_TICKS;
     if (afterLull) this.endFrames();
-    const gap = this.open ? ticks - this.lastFrameAt : 0;
+    const since = this.open ? ticks - this.lastFrameAt : 0;
+    const gap = dense ? since - (since % 2) : since;
     const before = this.open?.body.length ?? 0;
-    const open = (this.open ??= { body: this.head(0x91), records: 0, firstAt: ticks });
-    const advance = index - previousIndex;
-    const step = this.behind && advance > 0 && advance <= 3 && index >> 5 === previousIndex >> 5 ? advance : 0;
-    open.body.push(...bytesOfLong((address << 17) | (gap << 12) | (step << 10) | output).slice(1));
-    if (step === 0) open.body.push(index >> 8, index & 0xff);
-    this.lastFrameAt = ticks;
+    const open = (this.open ??= { body: this.head(dense ? 0x92 : 0x91), records: 0, firstAt: ticks });
+    const frames = index - previousIndex;
+    const mayStep = this.behind && index >> 5 === previousIndex >> 5 && !(dense && slot >= SHARED_SLOT);
+    const step = mayStep && frames > 0 && frames <= 3 ? frames : 0;
+    const entry = { slot: Math.min(slot, SHARED_SLOT), address, index, output, step, gap };
+    open.body.push(...(dense ? denseRecord(entry, open.records) : firstRecord(entry)));
+    this.lastFrameAt = ticks - since + gap;
     this.occupy(open.body.length - before);
-    const goesAlone = afterLull && !this.behind;
-    if (++open.records === MAX_RECORDS || goesAlone) this.endFrames();
+    const due = !this.behind && (afterLull || ticks - open.firstAt >= MAX_AGE_TICKS);
+    if (++open.records === MAX_RECORDS || due) this.endFrames();
   }
 
   sendIfDue(): void {

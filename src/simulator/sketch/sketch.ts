@@ -9,7 +9,9 @@ import { StockParser, type StockRequest } from './stock';
 
 const LOOP_MS = 0.015;
 const HOST_GONE_MS = 3000;
-const MOST_MS_BETWEEN_STEPS = 10;
+const MOST_MS_BETWEEN_TURNS = 10;
+/** What a status costs the bus. */
+const STATUS_MS = 0.25;
 const UART_BUFFER = 63;
 const ALL_ADDRESSES = Array.from({ length: 124 }, (_, i) => 4 + i);
 
@@ -37,7 +39,9 @@ export class SimulatedSketch implements Sketch {
   private readonly stock = new StockParser();
   private readonly onTheLine: { byte: number; at: number }[] = [];
   private readonly unread: number[] = [];
-  private job?: { type: number; id: number; steps: Job; steppedAt: number };
+  private job?: { type: number; id: number; steps: Job };
+  /** The id of the watch request that is answered in the next turn. */
+  private statusFor?: number;
   /** Undefined outside a session. */
   private heardAt?: number;
   private damaged = 0;
@@ -67,7 +71,7 @@ export class SimulatedSketch implements Sketch {
   }
 
   private get resting(): boolean {
-    return this.rounds.empty && !this.job && this.unread.length === 0;
+    return this.rounds.empty && !this.job && this.statusFor === undefined && this.unread.length === 0;
   }
 
   private loop(until: number): void {
@@ -75,17 +79,14 @@ export class SimulatedSketch implements Sketch {
     time.now += LOOP_MS;
     if (this.resting) time.now = Math.max(time.now, Math.min(until, this.onTheLine[0]?.at ?? until));
     if (this.heardAt !== undefined && !this.job && time.now - this.heardAt > HOST_GONE_MS) this.endSession();
+    const startedAt = time.now;
+    while (!this.rounds.pollNext() && time.now - startedAt < MOST_MS_BETWEEN_TURNS) continue;
     this.listen();
-    const roundIsOver = this.rounds.pollNext();
-    if (this.job && (roundIsOver || time.now - this.job.steppedAt >= MOST_MS_BETWEEN_STEPS)) {
-      const { done, value } = this.job.steps.next();
-      this.job.steppedAt = time.now;
-      if (done) {
-        this.sender.packet(0x80 | this.job.type, [this.job.id, ...value]);
-        this.job = undefined;
-      }
+    const step = this.job?.steps.next();
+    if (this.job && step?.done) {
+      this.sender.packet(0x80 | this.job.type, [this.job.id, ...step.value]);
+      this.job = undefined;
     }
-    this.sender.sendIfDue();
   }
 
   private listen(): void {
@@ -93,7 +94,8 @@ export class SimulatedSketch implements Sketch {
       const [{ byte }] = this.onTheLine.splice(0, 1);
       if (this.unread.length < UART_BUFFER) this.unread.push(byte);
     }
-    while (!this.job && this.unread.length > 0) {
+    if (this.statusFor !== undefined) this.sendStatus(this.statusFor);
+    while (!this.job && this.statusFor === undefined && this.unread.length > 0) {
       const byte = this.unread.shift() as number;
       const request = this.stock.push(byte);
       if (request) this.serveStock(request);
@@ -108,13 +110,22 @@ export class SimulatedSketch implements Sketch {
     this.heardAt = this.time.now;
     if (type === 5 && body.length === 17) return this.watch(id, body[0], body.subarray(1));
     const steps = this.jobs.create(type, id, body);
-    this.job = steps && { type, id, steps, steppedAt: this.time.now };
+    this.job = steps && { type, id, steps };
   }
 
   private watch(id: number, speed: number, wanted: Buffer): void {
+    this.master.fast = speed === 4;
+    this.rounds.watch(
+      ALL_ADDRESSES.filter((address) => (wanted[address >> 3] >> (address % 8)) & 1),
+      wanted[0] % 16,
+    );
+    this.statusFor = id;
+  }
+
+  private sendStatus(id: number): void {
     const { master, rounds } = this;
-    master.fast = speed === 4;
-    rounds.watch(ALL_ADDRESSES.filter((address) => (wanted[address >> 3] >> (address % 8)) & 1));
+    this.statusFor = undefined;
+    this.time.now += STATUS_MS;
     const absent = Buffer.alloc(16);
     for (const address of rounds.absent) absent[address >> 3] += 2 ** (address % 8);
     this.sender.packet(0x85, [

@@ -169,9 +169,9 @@ export class StreamingTransport implements Transport, Feed {
       now,
     );
     records.forEach((record, i) => {
-      const index = this.indices.of(record);
-      if (index !== undefined)
-        this.subscriber?.frame({ address: record.address, index, raw: record.raw, time: times[i] });
+      const identity = this.indices.of(record);
+      if (identity)
+        this.subscriber?.frame({ address: identity.address, index: identity.index, raw: record.raw, time: times[i] });
     });
   }
 

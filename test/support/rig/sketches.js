@@ -1,17 +1,22 @@
 /** The two forms of our sketch: the simulator's model, and the compiled sketch on an emulated UNO. */
+const path = require('node:path');
 const { SketchPort } = require('../../../dist/src/simulator/sketch/port');
 const { SimulatedSketch } = require('../../../dist/src/simulator/sketch/sketch');
 const { monotonic } = require('../../../dist/src/time');
 const { buildFirmware } = require('../../../scripts/build-firmware');
 const { scratch } = require('../scratch');
 
-let hex;
+const RELEASED = path.join(__dirname, '../../fixtures/0.1.0-607f59d/firmware/SingleTactBridge');
 
-/** The path of the UNO's hex file. It is built on first use, outside dist/, which every build empties. */
-function compiled() {
-  hex ??= buildFirmware('uno', scratch()).hex;
-  return hex;
+/** Gives the path of a hex file. It is built on first use, outside dist/, which every build empties. */
+function onDemand(board, sketch) {
+  let hex;
+  return () => (hex ??= buildFirmware(board, scratch(), sketch).hex);
 }
+
+const compiled = onDemand('uno');
+const compiledOnWire = onDemand('uno-wire');
+const released = onDemand('uno', RELEASED);
 
 /**
  * An Arduino with our sketch: `'model'`, or the path of a hex file. If it has more than `mostCatchUp` ms to make up,
@@ -61,4 +66,4 @@ class Arduino {
   }
 }
 
-module.exports = { Arduino, compiled };
+module.exports = { Arduino, compiled, compiledOnWire, released };

@@ -9,11 +9,11 @@ const PINS = { SDA: 4, SCL: 5 };
 const SPIN_CYCLES = 12;
 
 /** Emulating the wait for a byte is most of the work. Whole turns of that loop are skipped, up to the next event. */
-function skipWaiting(cpu, twi, wire, limits) {
+function skipWaiting(cpu, twi, lowLine, limits) {
   let [lastPc, lastCycle] = [0, 0];
   cpu.readHooks[TWCR] = () => {
     const turn = cpu.cycles - lastCycle;
-    if (twi.busy && !wire.heldLow && cpu.pc === lastPc && turn <= SPIN_CYCLES) {
+    if (twi.busy && cpu.pc === lastPc && turn <= SPIN_CYCLES && !lowLine()) {
       const until = Math.min(cpu.nextClockEvent.cycles, limits.horizon);
       cpu.cycles += turn * Math.max(0, Math.floor((until - cpu.cycles) / turn) - 1);
     }
@@ -24,7 +24,7 @@ function skipWaiting(cpu, twi, wire, limits) {
 }
 
 /** What the sketch does by hand to free the bus. */
-function connectPins(cpu, wire) {
+function connectPins(cpu, wire, lowLine) {
   const port = new avr.AVRIOPort(cpu, avr.portCConfig);
   const pulledLow = (line) => port.pinState(PINS[line]) === avr.PinState.Low;
   let clockWasLow = false;
@@ -36,7 +36,7 @@ function connectPins(cpu, wire) {
   });
   cpu.readHooks[avr.portCConfig.PIN] = () =>
     Object.entries(PINS).reduce(
-      (levels, [line, pin]) => (wire.heldLow === line || pulledLow(line) ? levels : levels | (1 << pin)),
+      (levels, [line, pin]) => (lowLine() === line || pulledLow(line) ? levels : levels | (1 << pin)),
       0,
     );
 }
@@ -45,18 +45,27 @@ function connectI2c(cpu, hz, wire, now) {
   const twi = new avr.AVRTWI(cpu, avr.twiConfig, hz);
   const limits = { horizon: 0 };
   let transfer;
+  let pending;
+  const lowLine = () => (now() < wire.clockHeldUntil ? 'SCL' : wire.heldLow);
   /** While a line is held low, nothing on the bus completes. */
-  const after = (bits, complete) =>
-    wire.heldLow || cpu.addClockEvent(complete, Math.round((bits * hz) / twi.sclFrequency));
+  const after = (bits, complete, stretch = 0) => {
+    const ms = Math.max(0, wire.clockHeldUntil - now()) + stretch + (1000 * bits) / twi.sclFrequency;
+    if (!wire.heldLow && ms < Infinity) pending = cpu.addClockEvent(complete, Math.round((ms * hz) / 1000));
+  };
 
   twi.eventHandler = {
     start: () => after(1, () => twi.completeStart()),
     connectToSlave: (address, writing) =>
-      after(9, () => {
-        const bytes = writing ? wire.acknowledges(address, now()) && [] : wire.read(address, 32, now());
-        transfer = bytes && { address, writing, bytes, position: 0 };
-        twi.completeConnect(Boolean(transfer));
-      }),
+      after(
+        9,
+        () => {
+          wire.speed = twi.sclFrequency / 1000;
+          const bytes = writing ? wire.acknowledges(address, now()) && [] : wire.read(address, 32, now());
+          transfer = bytes && { address, writing, bytes, position: 0 };
+          twi.completeConnect(Boolean(transfer));
+        },
+        wire.stretch(),
+      ),
     writeByte: (byte) =>
       after(9, () => {
         transfer.bytes.push(byte);
@@ -82,14 +91,16 @@ function connectI2c(cpu, hz, wire, now) {
   const control = cpu.writeHooks[TWCR];
   cpu.writeHooks[TWCR] = (value) => {
     if (!(value & TWEN)) {
+      cpu.clearClockEvent(pending);
+      if (transfer?.writing) wire.write(transfer.address, Buffer.from(transfer.bytes), now());
       twi.busy = false;
       transfer = undefined;
       cpu.data[TWSR] |= IDLE;
     }
     return control(value);
   };
-  skipWaiting(cpu, twi, wire, limits);
-  connectPins(cpu, wire);
+  skipWaiting(cpu, twi, lowLine, limits);
+  connectPins(cpu, wire, lowLine);
   return limits;
 }
 

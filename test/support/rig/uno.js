@@ -36,6 +36,21 @@ function keepUsartFlags(cpu, usart) {
   }
 }
 
+/** The chip takes a byte while the one before is still being shifted out. avr8js has no such buffer. */
+function transmit(cpu, usart, sent) {
+  let lineFreeAt = 0;
+  let bufferFreeAt = 0;
+  cpu.writeHooks[avr.usart0Config.UDR] = (byte) => {
+    if (cpu.cycles < bufferFreeAt) throw new Error('The sketch overwrote a byte that was waiting to be sent.');
+    bufferFreeAt = Math.max(cpu.cycles, lineFreeAt);
+    lineFreeAt = bufferFreeAt + usart.cyclesPerChar;
+    sent.push({ byte, at: lineFreeAt });
+    cpu.clearInterrupt(usart.UDRE);
+    cpu.addClockEvent(() => cpu.setInterruptFlag(usart.UDRE), bufferFreeAt - cpu.cycles);
+    return true;
+  };
+}
+
 class Uno {
   idle = false;
   sent = [];
@@ -47,7 +62,7 @@ class Uno {
     cpu.data.fill(UNTOUCHED, RAM_START);
     new avr.AVRTimer(cpu, avr.timer0Config);
     this.usart = new avr.AVRUSART(cpu, avr.usart0Config, HZ);
-    this.usart.onByteTransmit = (byte) => this.sent.push({ byte, at: cpu.cycles + this.usart.cyclesPerChar });
+    transmit(cpu, this.usart, this.sent);
     keepUsartFlags(cpu, this.usart);
     this.i2c = connectI2c(cpu, HZ, wire, () => this.now);
   }

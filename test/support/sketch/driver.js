@@ -83,7 +83,7 @@ function describeFaults(firmware) {
   );
 
   it(
-    'makes no reading of an output above 1023, and reports a board that gives nothing else',
+    'makes no reading of an output above 2047, and reports a board that gives nothing else',
     streaming(1, async (bus, [frames]) => {
       bus.boards[0].raw = 0xffff;
       await bus.pass(100);
@@ -96,7 +96,7 @@ function describeFaults(firmware) {
   );
 }
 
-function describeDriver(firmware) {
+function describeDriver(firmware, { scans }) {
   const on = (boards, test) => () => onVirtualBus({ firmware: firmware(), boards }, test);
 
   it(
@@ -150,13 +150,7 @@ function describeDriver(firmware) {
     }),
   );
 
-  // Seven leave less time between two frames than a step of a settings read takes at 100 kHz.
-  for (const [count, i2cSpeed, mostLost] of [
-    [1, 100, 0],
-    [6, 100, 0],
-    [7, 100, 14],
-    [16, 400, 0],
-  ]) {
+  for (const [count, i2cSpeed, mostLost] of scans) {
     it(`scans in under a second while ${count} stream at ${i2cSpeed} kHz, and loses ${mostLost ? 'few' : 'none'} of their frames`, () =>
       onStreamingBus({ firmware: firmware(), count, i2cSpeed }, async (bus, streams, boards) => {
         const { lost, wrong, miscounted } = await measure({ bus, streams, boards }, async () => {

@@ -5,7 +5,7 @@ const { flow } = require('../node-red');
 const { framesIn, from, inNode, useNodeRed } = require('../suite');
 const { stopAcquisition } = require('./trials');
 
-function describeNodes(firmware) {
+function describeNodes(firmware, most = 16) {
   const suite = useNodeRed();
 
   async function stream(transport, count, { latency, ...bus } = {}, ...nodes) {
@@ -30,8 +30,8 @@ function describeNodes(firmware) {
     return { rig, assertNoneLost };
   }
 
-  it('carries sixteen at 400 kHz, and is named by the status and the sidebar', async () => {
-    const { assertNoneLost } = await stream('serial', 16, { i2cSpeed: '400' });
+  it(`carries ${most} at 400 kHz, and is named by the status and the sidebar`, async () => {
+    const { assertNoneLost } = await stream('serial', most, { i2cSpeed: '400' });
     await assertNoneLost();
     const { bridge, text } = await suite.status('in', ({ fill, rate }) => fill === 'green' && rate > 0);
     const [summary] = await (await suite.red.request('singletact/buses')).json();

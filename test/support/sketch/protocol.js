@@ -100,13 +100,27 @@ function describeProtocol(firmware) {
 
   it("pushes each frame once, and stops 3 s after the host's last packet", () => {
     const { wire, send } = connect(firmware());
-    const indices = packetsIn(send(watch(8), 3100)).flatMap(({ records = [] }) => records.map(({ index }) => index));
+    const indices = packetsIn(send(watch(8), 3100)).flatMap(({ records = [] }) =>
+      records.map(({ whole }) => whole.index),
+    );
     assert.ok(
       Math.abs(indices.length - 420) < 3 && indices.every((index, i) => index === indices[0] + i),
       `${indices.length} frames`,
     );
     const { reads } = wire;
     assert.deepEqual([send([], 500).length, wire.reads], [0, reads]);
+  });
+
+  it('gives a host that offers no version the first, which leaves out an output above 1023', () => {
+    const { board, send } = connect(firmware());
+    const framesFor = (version) => {
+      send(encodeRequest('watch', 1, watchBody(100, [8], version)));
+      const bodies = new PacketParser().push(send([], 50)).filter(([type]) => type > 0x90);
+      return [...new Set(bodies.map((body) => `${body[0].toString(16)} ${decodePacket(body).records[0].raw}`))];
+    };
+    assert.deepEqual([0, 2, 3, 0].map(framesFor), [['91 400'], ['92 400'], ['92 400'], ['91 400']]);
+    board.raw = 1255;
+    assert.deepEqual([0, 2].map(framesFor), [[], ['92 1255']]);
   });
 
   it('stops pushing for a host that speaks the stock protocol', () => {

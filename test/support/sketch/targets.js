@@ -6,25 +6,18 @@ function assertTrue({ wrong, miscounted }) {
   assert.deepEqual({ wrong, miscounted }, { wrong: 0, miscounted: 0 });
 }
 
-function describeTargets(firmware, seconds) {
-  for (const [count, rate, i2cSpeed, target] of [
-    [16, 140, 400, 99.99],
-    [22, 140, 400, 99.99],
-    [7, 140, 100, 99.99],
-    [8, 140, 100, 99.99],
-    [5, 200, 100, 99.99],
-    [1, 1000, 400, 99.9],
-  ]) {
-    it(`carries ${target}% of the frames of ${count} at ${rate} Hz, with I2C at ${i2cSpeed} kHz`, async () => {
-      const result = await carry({ firmware: firmware(), count, rate, i2cSpeed }, seconds);
+function describeTargets(firmware, seconds, { loads, slow, fast, overloads }) {
+  for (const [count, rate, i2cSpeed, kind = 'plain', target = 99.99] of [...loads, [1, 1000, 400, 'plain', 99.9]]) {
+    it(`carries ${target}% of the frames of ${count} ${kind} boards at ${rate} Hz, with I2C at ${i2cSpeed} kHz`, async () => {
+      const result = await carry({ firmware: firmware(), count, rate, i2cSpeed, kind }, seconds);
       assert.ok(result.worst >= target && result.fewest >= 0.99 * rate * seconds, JSON.stringify(result));
       assertTrue(result);
     });
   }
 
   for (const [what, count, i2cSpeed] of [
-    ['serial line', 40, 400],
-    ['I2C bus', 12, 100],
+    ['serial line', overloads.line, 400],
+    ['I2C bus', overloads.bus, 100],
   ]) {
     it(`shares the loss on a full ${what} evenly, and counts it`, async () => {
       const result = await carry({ firmware: firmware(), count, i2cSpeed }, 4);
@@ -38,13 +31,13 @@ function describeTargets(firmware, seconds) {
     assert.ok(result.lost === 0 && result.fewest > 138 * seconds, JSON.stringify(result));
   });
 
-  // Eight fill a bus at 100 kHz, so reading the settings of the one that returns can cost each other board a frame.
+  // These fill a bus at 100 kHz, so reading the settings of the one that returns can cost each other board a frame.
   for (const [i2cSpeed, lostToReturn] of [
     [100, 7],
     [400, 0],
   ]) {
-    it(`reports one of eight that is pulled, and costs the others nothing, at ${i2cSpeed} kHz`, async () => {
-      const { away, back, failures, pulled } = await pullOne({ firmware: firmware(), count: 8, i2cSpeed }, 3);
+    it(`reports one of ${slow} that is pulled, and costs the others nothing, at ${i2cSpeed} kHz`, async () => {
+      const { away, back, failures, pulled } = await pullOne({ firmware: firmware(), count: slow, i2cSpeed }, 3);
       assert.ok(away.lost === 0 && away.fewest > 420 && back.lost <= lostToReturn, JSON.stringify({ away, back }));
       assert.deepEqual(
         failures.map(({ code, address }) => [code, address]),
@@ -55,13 +48,13 @@ function describeTargets(firmware, seconds) {
     });
   }
 
-  for (const [count, i2cSpeed, chance] of [
+  for (const [count, i2cSpeed, chance, rate = 140] of [
     [3, 100, 1e-4],
-    [16, 400, 1e-4],
+    [fast, 400, 1e-4, 265],
     [3, 100, 5e-4],
   ]) {
     it(`gives no wrong reading, write or count from ${count} with one bit in ${Math.round(1 / chance)} flipped`, async () => {
-      const result = await withNoise({ firmware: firmware(), count, i2cSpeed, chance }, 15);
+      const result = await withNoise({ firmware: firmware(), count, i2cSpeed, chance, rate }, 15);
       const { writes, flips, errors, failures, lost } = result;
       assertTrue(result);
       assert.deepEqual([writes.wrong, writes.done, failures], [0, writes.asked, []]);

@@ -1,8 +1,19 @@
 /** Runs of the real driver against a bridge, on the bridge's own clock. The tests and the benchmark share them. */
+const { REAL_HABITS } = require('../../../dist/src/simulator/habits');
 const { monotonic } = require('../../../dist/src/time');
 const { onVirtualBus } = require('../virtual-bus');
 
 const SETTLE_MS = 1500;
+/** A board that takes its zero by itself has done so by then. */
+const ZEROED_S = 1.2;
+
+/** What sets each kind of board apart from the manual's. One that slows when it is polled is easier to keep up with. */
+const KINDS = {
+  plain: {},
+  torn: { habits: { tornIndex: true } },
+  stretching: { habits: { tornIndex: true, stretchesClock: true } },
+  real: { habits: REAL_HABITS },
+};
 
 /** Every frame has a value of its own, so a wrong reading shows. */
 function countsAt(address, frame) {
@@ -10,7 +21,7 @@ function countsAt(address, frame) {
 }
 
 /** Real boards are not in step, so each starts at its own moment and runs a little fast or slow. */
-function boardsFrom(count, rate = 140) {
+function boardsFrom(count, rate = 140, kind = 'plain', options = {}) {
   return Array.from({ length: count }, (_, i) => ({
     address: 8 + i,
     rate: rate * (1 + (((i * 7) % 11) - 5) / 5000),
@@ -19,19 +30,34 @@ function boardsFrom(count, rate = 140) {
     firmwareRevision: 2,
     factorySerialNumber: 1001 + i,
     stickyLocation: i % 2 === 0,
-    load: (_seconds, frame) => countsAt(8 + i, frame),
+    load: (seconds, frame) => (kind === 'real' && seconds < ZEROED_S ? 0 : countsAt(8 + i, frame)),
+    ...KINDS[kind],
+    ...options,
   }));
 }
 
+/** Gives an array that fills, by frame index, with the outputs that the board has put on the wire. */
+function noteOutputs(board) {
+  const outputs = [];
+  const transmit = board.transmit.bind(board);
+  board.transmit = (count, now) => {
+    const bytes = transmit(count, now);
+    outputs[board.framesMade(now) % 65_536] = board.registers.readUInt16BE(132);
+    return bytes;
+  };
+  return outputs;
+}
+
 /** Streams from all the boards. `test` gets the bus, and for each board an array that fills with its frames. */
-function onStreamingBus({ count, rate, ...setup }, test) {
-  const boards = boardsFrom(count, rate).map((board) => ({
+function onStreamingBus({ count, rate, kind, board: options, ...setup }, test) {
+  const boards = boardsFrom(count, rate, kind, options).map((board) => ({
     ...board,
     get startedAt() {
       return monotonic() + board.startedAt;
     },
   }));
   return onVirtualBus({ ...setup, boards }, async (bus) => {
+    boards.forEach((board, i) => (board.outputs = noteOutputs(bus.boards[i])));
     const streams = boards.map(({ address }) => bus.listen(address));
     await bus.pass(SETTLE_MS);
     return test(bus, streams, boards);
@@ -39,16 +65,15 @@ function onStreamingBus({ count, rate, ...setup }, test) {
 }
 
 /** What the frames say for themselves, held against what their board made. */
-function audit(frames, { address, firstIndex }) {
-  let [number, wrong, miscounted] = [(frames[0].index - firstIndex) & 0xffff, 0, 0];
-  const first = number;
+function audit(frames, { address, outputs }) {
+  let [made, wrong, miscounted] = [1, 0, 0];
   frames.forEach((frame, i) => {
     const advance = i > 0 ? (frame.index - frames[i - 1].index) & 0xffff : 0;
-    number += advance;
+    made += advance;
     if (i > 0 && (frame.missed !== advance - 1 || frame.restart)) miscounted++;
-    if (frame.counts !== countsAt(address, number)) wrong++;
+    if (frame.raw !== outputs[frame.index]) wrong++;
   });
-  return { address, delivered: frames.length, made: number - first + 1, wrong, miscounted };
+  return { address, delivered: frames.length, made, wrong, miscounted };
 }
 
 function sumUp(audits) {
