@@ -294,6 +294,8 @@ for (const [i, { name, prepare }] of PLATFORMS.entries()) {
       const second = page.locator('.singletact-recipe').nth(1);
       await fill(second, { Name: MARKUP });
       await second.locator('summary').click();
+      await fill(second, { 'Number, for a PLC': '2' });
+      await second.getByLabel('Needs a part').selectOption('no');
       await second.getByRole('button', { name: 'add window' }).click();
       await fill(second.locator('.singletact-window'), { 'From, ms': '100', 'To, ms': '300', High: '4' });
       await editor.shoot('recipes');
@@ -302,7 +304,7 @@ for (const [i, { name, prepare }] of PLATFORMS.entries()) {
       await editor.deploy();
       assert.deepEqual((await saved('monitor')).recipes, [
         { name: '007', low: 1.5, high: 3 },
-        { name: MARKUP, windows: [{ from: 100, to: 300, high: 4 }] },
+        { name: MARKUP, number: 2, requirePart: false, windows: [{ from: 100, to: 300, high: 4 }] },
       ]);
     });
 
