@@ -74,6 +74,22 @@ describe('cycles and their commands in Node-RED', () => {
     assert.equal((await health(({ problems }) => problems.some(({ code }) => code === 'smoothed'))).ready, true);
   });
 
+  it('answers a tare once it is found or refused', async () => {
+    await start();
+    for (const [force, code] of [
+      [6, 'SENSOR_LOADED'],
+      [0, null],
+    ]) {
+      const answer = suite.red.run(({ RED }) => {
+        const { cache } = process.mainModule.require('node:module').createRequire(process.cwd() + '/');
+        const { ask } = cache[Object.keys(cache).find((file) => file.endsWith('nodes/shared/commands.js'))].exports;
+        return ask({ tare: true }, (msg) => ['convert', 'monitor'].forEach((id) => RED.nodes.getNode(id).receive(msg)));
+      });
+      await send(board.frames(600, force));
+      assert.equal((await answer).code, code);
+    }
+  });
+
   it('judges a cycle by signal', async () => {
     await start({ cycleBy: 'signal' });
     await command({ cycle: 'start' });
