@@ -118,6 +118,14 @@ describe('polling, under a fake clock', () => {
           assert.ok(Math.abs(frames.length - (5 * 500) / 6) < 15, `${frames.length} frames`);
       }));
 
+    it('reads two boards at 265 Hz in turn, so that no read is wasted', () =>
+      onVirtualBus({ boards: boardsAt(8, 9).map((board) => ({ ...board, rate: 265 })) }, async (bus) => {
+        const streams = [8, 9].map((address) => bus.listen(address));
+        await bus.pass(2000);
+        for (const frames of streams)
+          assert.ok(frames.length > 0.92 * assertAccounted(frames), `${frames.length} frames`);
+      }));
+
     it('falls back to one request at a time if it cannot pipeline', () =>
       onVirtualBus({ boards: boardsAt(8), bridge: { pipelining: false } }, async (bus) => {
         const frames = bus.listen(8);

@@ -9,7 +9,7 @@ const STUCK_READS = 5;
 const STUCK_POLL_MS = 100;
 /** As shares of a period: how far the board's rate may be above the measured one, and how long after a frame is due to read. */
 const DRIFT = 0.005;
-const MARGIN = 0.2;
+const MARGIN = 0.1;
 
 /** What the poller knows about one address. */
 export class PolledSensor {

@@ -90,7 +90,11 @@ export class Poller implements Source {
   }
 
   private firstDueBy(time: number): PolledSensor | undefined {
-    for (const sensor of this.sensors.values()) if (this.dueOf(sensor) <= time) return sensor;
+    for (const sensor of this.sensors.values()) {
+      if (this.dueOf(sensor) <= time) return sensor;
+      // Its reply is about to free its turn. To pass it would read the boards in pairs, of which one read is wasted.
+      if (sensor.inFlight > 1 && sensor.due <= time) break;
+    }
     return undefined;
   }
 
