@@ -9,8 +9,10 @@ function startBaseline(tools, root, path, addresses) {
   const ask = () => port.write(encodeRead(addresses[turn++ % addresses.length], 16, 128, 6));
   port.on('open', ask).on('data', (chunk) => {
     for (const { address, data } of parser.push(chunk)) {
-      const index = data.readUInt16BE(0);
-      const advance = (index - (indices.get(address) ?? index - 1)) & 0xffff;
+      // The high byte can be torn, and no step here is as long as 256.
+      const last = indices.get(address) ?? data.readUInt16BE(0) - 1;
+      const advance = (data[1] - last) & 0xff;
+      const index = (last + advance) & 0xffff;
       indices.set(address, index);
       if (advance > 0) tools.RED.nodes.getNode('out').receive({ frame: { address, index, missed: advance - 1 } });
       ask();

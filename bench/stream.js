@@ -1,5 +1,6 @@
 /** Streams from a rig into a real Node-RED, and counts what reaches the node after the in node. */
 const { setTimeout: sleep } = require('node:timers/promises');
+const { FACTORY_RATE, REAL_HABITS } = require('../dist/src/simulator/habits');
 const { flow, NodeRed, root } = require('../test/support/node-red');
 const { usageOf } = require('../test/support/processes');
 const { startRig } = require('../test/support/rig');
@@ -7,18 +8,23 @@ const { startBaseline } = require('./baseline');
 const { separate } = require('./cores');
 
 const WARM_UP_MS = 3000;
+/** The presses begin before Node-RED connects, so a zero taken at the first read could fall into one. */
+const HABITS = { ...REAL_HABITS, zeroing: false };
+/** Why a target for several boards at 140 Hz is out of reach at 265. */
+const BRIDGE_IS_FULL = "the vendor's sketch serves 500 reads a second";
 
 function range(from, count) {
   return Array.from({ length: count }, (_, i) => from + i);
 }
 
 /** Real boards are not in step, so each starts at its own moment and runs a little fast or slow. */
-function boardsAt(addresses, rate = 140) {
+function boardsAt(addresses, rate = FACTORY_RATE, habits = {}) {
   return addresses.map((address, i) => ({
     address,
     rate: rate * (1 + (((i * 7) % 11) - 5) / 5000),
     firstIndex: (64_000 + i * 997) % 65_536,
     load: 'press',
+    habits: { ...HABITS, ...habits },
   }));
 }
 
@@ -38,13 +44,13 @@ function startCounting(tools) {
 }
 
 /** `bridge` goes to the rig, `bus` to the bus node, and `host` to Node-RED's start. The simulator has no rig but for the clock. */
-async function withStream({ transport = 'serial', addresses, rate, baseline, bridge, bus, host }, measure) {
+async function withStream({ transport = 'serial', addresses, rate, habits, baseline, bridge, bus, host }, measure) {
   const simulated = transport === 'simulator';
-  const rig = await startRig(transport, boardsAt(addresses, rate), { bridge, plugged: !simulated });
+  const rig = await startRig(transport, boardsAt(addresses, rate, habits), { bridge, plugged: !simulated });
   const red = await NodeRed.start(host);
   try {
     const flows = flow(
-      { ...rig.bus, ...bus, ...(simulated && { simAddresses: addresses.join() }) },
+      { ...rig.bus, ...bus, ...(simulated && { simAddresses: addresses.join(), simSensor: 'real' }) },
       { id: 'in', type: 'singletact-in', address: addresses.join(), mode: 'frame', d: Boolean(baseline), to: 'out' },
     );
     if (!process.argv.includes('--shared')) await separate(rig, red);
@@ -104,4 +110,4 @@ function stream(options, seconds) {
   });
 }
 
-module.exports = { range, withStream, observe, stream };
+module.exports = { boardsAt, BRIDGE_IS_FULL, range, withStream, observe, stream };

@@ -1,7 +1,7 @@
 /** Hosts that differ from the one that the other cases run on. */
 const { node26 } = require('../../test/support/platforms');
 const { asWindows } = require('../../test/support/rig');
-const { stream } = require('../stream');
+const { BRIDGE_IS_FULL, stream } = require('../stream');
 
 const worst = ({ shares }) => Math.min(...shares);
 const percent = (result) => `${worst(result).toFixed(2)}%`;
@@ -15,7 +15,7 @@ async function* newest(seconds) {
   const here = await stream(options, seconds);
   const ours = await stream({ ...options, host }, seconds);
   const baseline = await stream({ ...options, host, baseline: true }, seconds);
-  const measured = `${percent(ours)} (Node ${parseInt(process.versions.node)} ${percent(here)}, baseline ${baseline.readsPerSecond.toFixed(1)} reads/s)`;
+  const measured = `${percent(ours)} (Node ${parseInt(process.versions.node)} ${percent(here)}, baseline ${baseline.readsPerSecond.toFixed(1)} reads/s): ${BRIDGE_IS_FULL}`;
   yield ['Two sensors on one bridge, Node 26', measured, '99.5%', reaches(ours, options, 99.5)];
 }
 

@@ -1,6 +1,6 @@
 /** What faults cost, in real time. */
 const { setTimeout: sleep } = require('node:timers/promises');
-const { observe, range, withStream } = require('../stream');
+const { BRIDGE_IS_FULL, observe, range, withStream } = require('../stream');
 
 async function secondsUntil(red, match) {
   return red.run(
@@ -51,7 +51,7 @@ async function* stall() {
   );
   yield [
     'Three sensors, Node-RED stalled for 10 s',
-    `${Math.min(...shares).toFixed(2)}%`,
+    `${Math.min(...shares).toFixed(2)}%: ${BRIDGE_IS_FULL}`,
     '99.5%',
     Math.min(...shares) >= 99.5 && exact,
   ];

@@ -1,13 +1,14 @@
 /** How many frames get through, how soon, and at what cost. Each case yields [what, measured, target, met]. */
 const { setTimeout: sleep } = require('node:timers/promises');
-const { observe, range, stream, withStream } = require('../stream');
+const { BRIDGE_IS_FULL, observe, range, stream, withStream } = require('../stream');
 
 const worst = ({ shares }) => Math.min(...shares);
 const percent = (share) => `${share.toFixed(2)}%`;
 /** How far the least served sensor falls behind the best served. */
 const unevenness = ({ shares }) => 100 * (1 - Math.min(...shares) / Math.max(...shares));
 
-function share(title, options, target) {
+/** `limit` says why the wire cannot meet a target that was set for boards at 140 Hz. */
+function share(title, options, target, limit) {
   return async function* (seconds) {
     const ours = await stream(options, seconds);
     const baseline =
@@ -16,7 +17,7 @@ function share(title, options, target) {
         : ` (baseline ${percent(worst(await stream({ ...options, baseline: true }, seconds)))})`;
     yield [
       title,
-      percent(worst(ours)) + baseline,
+      percent(worst(ours)) + baseline + (limit ? `: ${limit}` : ''),
       `${target}%`,
       ours.shares.length === options.addresses.length && worst(ours) >= target && ours.exact,
     ];
@@ -25,8 +26,8 @@ function share(title, options, target) {
 
 function overload(title, options) {
   return async function* (seconds) {
-    const ours = await stream(options, seconds);
-    const baseline = await stream({ ...options, baseline: true }, seconds);
+    const ours = await stream(options, seconds / 2);
+    const baseline = await stream({ ...options, baseline: true }, seconds / 2);
     const measured =
       `${ours.readsPerSecond.toFixed(0)} reads/s (baseline ${baseline.readsPerSecond.toFixed(0)}), ` +
       `${unevenness(ours).toFixed(1)}% uneven, missed ${ours.exact ? 'exact' : 'wrong'}`;
@@ -37,6 +38,21 @@ function overload(title, options) {
       ours.readsPerSecond >= 475 && unevenness(ours) < 5 && ours.exact,
     ];
   };
+}
+
+/** Near what each speed carries. `capacity` gives the same without a host's delays. */
+async function* direct(seconds) {
+  for (const [i2cSpeed, count] of [
+    [100, 4],
+    [400, 8],
+    [400, 12],
+  ]) {
+    const result = await stream({ transport: 'i2c', addresses: range(8, count), bridge: { i2cSpeed } }, seconds / 3);
+    yield [
+      `${count} sensors on direct I2C at ${i2cSpeed} kHz`,
+      `${percent(worst(result))}, missed ${result.exact ? 'exact' : 'wrong'}`,
+    ];
+  }
 }
 
 async function* hundred(seconds) {
@@ -68,6 +84,8 @@ async function* cost(seconds) {
     const { workerCpu, workerMegabytes } = await observe(setup, () => sleep(seconds * 1000));
     const [gotAt, sentAt] = [await red.run((tools) => tools.gotAt), await rig.run((rig) => rig.sentAt)];
     const delays = Object.keys(gotAt)
+      // A torn index was sent under another number.
+      .filter((index) => index % 256 !== 0)
       .map((index) => gotAt[index] - sentAt[index])
       .sort((a, b) => a - b);
     const [median, p99] = [0.5, 0.99].map((rank) => delays[Math.floor(rank * delays.length)]);
@@ -95,11 +113,17 @@ async function* cost(seconds) {
 
 module.exports = {
   one: share('One sensor on a bridge', { addresses: [4] }, 99.9),
-  three: share('Three sensors on one bridge', { addresses: range(8, 3) }, 99.5),
+  three: share('Three sensors on one bridge', { addresses: range(8, 3) }, 99.5, BRIDGE_IS_FULL),
   blocked: share('One sensor, Node-RED blocked 250 ms a second', { addresses: [4], blockMs: 250 }, 99.5),
-  eight: share('Eight sensors on one I2C bus', { transport: 'i2c', addresses: range(8, 8) }, 99),
+  eight: share(
+    'Eight sensors on one I2C bus',
+    { transport: 'i2c', addresses: range(8, 8) },
+    99,
+    '100 kHz has time for about 1,400 reads a second',
+  ),
   six: overload('Six sensors on one bridge', { addresses: range(8, 6) }),
   fast: overload('One sensor at 1,000 Hz on a bridge', { addresses: [4], rate: 1000 }),
+  direct,
   hundred,
   cost,
 };

@@ -25,6 +25,8 @@ class VirtualBus {
   /** An I2C line is held low, and for how long transfers have blocked on it. */
   stuck = false;
   blockedMs = 0;
+  /** Direct I2C takes as long as `wire.speed` says. Time must then pass by `clock.nextAsync`. */
+  timed = false;
   channels = new Map();
   jobs = 0;
 
@@ -90,7 +92,9 @@ class VirtualBus {
         this.blockedMs += 1000;
         throw systemError('ETIMEDOUT');
       }
-      if (!act(address, count, bytes)) throw systemError('EREMOTEIO');
+      const acknowledged = act(address, count, bytes);
+      if (this.timed) this.clock.tick(this.wire.stretch() + this.wire.duration(acknowledged ? count : 0));
+      if (!acknowledged) throw systemError('EREMOTEIO');
       return count;
     };
     return {

@@ -102,12 +102,15 @@ async function i2c(rig) {
     socket.on('data', (request) => {
       const [kind, address, count] = request;
       if (kind === 0x61) return socket.write(Buffer.of(rig.kernelOwned.includes(address) ? errno.EBUSY : 0));
-      if (rig.stuck) return setTimeout(() => socket.write(Buffer.of(errno.ETIMEDOUT)), 1000);
+      if (rig.stuck || rig.wire.clockHeldUntil === Infinity)
+        return setTimeout(() => socket.write(Buffer.of(errno.ETIMEDOUT, 0, 0)), 1000);
       if (address === 0) rig.generalCalls++;
-      const now = monotonic();
+      const startedAt = monotonic();
+      const now = Math.max(startedAt, rig.wire.clockHeldUntil) + rig.wire.stretch();
       const answer =
         kind === 0x72 ? rig.wire.read(address, count, now) : rig.wire.write(address, request.subarray(3), now) && [];
-      return socket.write(Buffer.from(answer ? [0, ...answer] : [EREMOTEIO]));
+      const micros = Math.min(65_535, Math.round(1000 * (now - startedAt + rig.wire.duration(answer ? count : 0))));
+      return socket.write(Buffer.from([answer ? 0 : EREMOTEIO, micros >> 8, micros & 0xff, ...(answer || [])]));
     });
   });
   return unplug;

@@ -1,8 +1,9 @@
 /*
  * Preloaded into a process, this stands in for /dev/i2c-N below the real i2c-bus addon. Each transfer goes to the
- * simulated boards over the socket $SINGLETACT_I2C_DIR/i2c-N, and takes as long as it would at 100 kHz.
+ * simulated boards over the socket $SINGLETACT_I2C_DIR/i2c-N, and takes as long as the reply says.
  *
- * Request: 'r' or 'w', address, count, and for 'w' the bytes. Reply: an errno, and for a good 'r' the bytes.
+ * Request: 'r' or 'w', address, count, and for 'w' the bytes. Reply: an errno, two bytes of microseconds,
+ * and for a good 'r' the bytes.
  * 'a' asks whether an address may be chosen. Until one is, a descriptor is aimed at 0, as in the kernel.
  */
 #define _GNU_SOURCE
@@ -22,7 +23,6 @@
 
 #define I2C_SLAVE 0x0703
 #define MAX_FD 4096
-#define BIT_NS 10000L
 #define REAL(name) ({ static __typeof__(name) *real; if (!real) real = dlsym(RTLD_NEXT, #name); real; })
 
 extern int ioctl(int fd, unsigned long request, ...);
@@ -63,20 +63,19 @@ static int open_device(const char *directory, const char *name) {
 
 static ssize_t transfer(int fd, char kind, void *bytes, size_t count) {
   unsigned char request[3 + 255] = { kind, devices[fd].address, count };
-  unsigned char error = ENODEV;
+  unsigned char reply[3] = { ENODEV, 0, 0 };
   size_t length = kind == 'w' ? 3 + count : 3;
   struct timespec end;
   if (count > 255) return errno = EINVAL, -1;
   if (kind == 'w') memcpy(request + 3, bytes, count);
 
   clock_gettime(CLOCK_MONOTONIC, &end);
-  if (send(fd, request, length, MSG_NOSIGNAL) == (ssize_t)length && receive(fd, &error, 1) && !error && kind == 'r' && !receive(fd, bytes, count)) error = ENODEV;
-  /* A start, a stop, and nine bits for the address and for each byte. */
-  end.tv_nsec += (2 + 9 * (error ? 1 : 1 + count)) * BIT_NS;
+  if (send(fd, request, length, MSG_NOSIGNAL) == (ssize_t)length && receive(fd, reply, 3) && !reply[0] && kind == 'r' && !receive(fd, bytes, count)) reply[0] = ENODEV;
+  end.tv_nsec += (reply[1] << 8 | reply[2]) * 1000L;
   end.tv_sec += end.tv_nsec / 1000000000L;
   end.tv_nsec %= 1000000000L;
   while (clock_nanosleep(CLOCK_MONOTONIC, TIMER_ABSTIME, &end, NULL) == EINTR) {}
-  return error ? (errno = error, -1) : (ssize_t)count;
+  return reply[0] ? (errno = reply[0], -1) : (ssize_t)count;
 }
 
 int ioctl(int fd, unsigned long request, ...) {

@@ -32,7 +32,8 @@ function asWindows(...ways) {
 /**
  * Simulated boards behind a pseudo-terminal, a TCP port or the stand-in /dev/i2c-1. `rig.bus` holds the properties
  * that reach them, and `rig.run(({ boards, wire, bridge, plug, unplug }) => …)` runs a function beside them.
- * The bridge is the stock one, unless `bridge.firmware` names a form of our sketch.
+ * The bridge is the stock one, unless `bridge.firmware` names a form of our sketch. The stand-in runs at
+ * `bridge.i2cSpeed`, or 100 kHz.
  */
 async function startRig(transport, boards, { bridge, plugged = true } = {}) {
   const places = {

@@ -15,6 +15,7 @@ const boards = setup.boards.map(
   ({ load = 'idle', ...options }, i) => new SimulatedBoard({ ...options, load: loads[load](i) }),
 );
 const wire = new I2cWire(boards);
+wire.speed = setup.bridge?.i2cSpeed ?? wire.speed;
 let unplug;
 
 const rig = {
