@@ -61,9 +61,10 @@ export const PERFORM: Record<Action, Perform> = {
     return { payload: { filename: await station.backUp() }, text: 'backed up' };
   },
   async restore(station, msg, { node }) {
-    const filename = await station.restore(readFilename(msg.payload));
-    const { counts } = await station.change(eventOf(node, { what: 'restore', to: { filename }, by: byOf(msg) }));
-    return { payload: { filename }, counts, text: 'restored' };
+    const filename = await station.restore(readFilename(msg.payload), (backup) =>
+      eventOf(node, { what: 'restore', to: { filename: backup }, by: byOf(msg) }),
+    );
+    return { payload: { filename }, text: 'restored' };
   },
   async export(station, { payload }, { name }) {
     const pieces = await station.query('export', { filter: readFilter(payload), station: name });

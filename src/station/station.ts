@@ -60,10 +60,13 @@ export class Station {
   }
 
   join(user: User): void {
+    const isFirst = !this.inUse;
     this.users.add(user);
     this.needsSetUp = true;
     this.tidyTimer ??= setInterval(() => this.tidy(), TIDY_EVERY_MS);
     this.startWriting();
+    // What an earlier run left has no caller to wait for.
+    if (isFirst && this.queue.size > 0) this.lastChange = Promise.resolve(this.writing);
   }
 
   /** Resolves when what the user handed over is on disk, or cannot be put there. */
@@ -112,7 +115,8 @@ export class Station {
   backUp(): Promise<string> {
     return this.whileCopying(async (signal) => {
       const { file } = this;
-      if (this.fault) throw this.fault;
+      // The answer shows that the file is open, and has those changes.
+      await this.query('events', { limit: 0 });
       const copy = backupPathOf(file, (backupsOf(file)[0]?.number ?? 0) + 1);
       await copyDatabase(file, copy, join(backupFolderOf(file), `${basename(file)}.tmp`), signal);
       this.tidy();
@@ -121,17 +125,22 @@ export class Station {
   }
 
   /** Resolves with the backup's path, once that has taken the database's place. Results are stored until then. */
-  restore(filename?: string): Promise<string> {
+  restore(filename: string | undefined, eventOf: (backup: string) => EventEntry): Promise<string> {
     return this.whileCopying(async (signal) => {
       const { file } = this;
-      if (this.process?.isRefused) throw this.fault;
+      // Only an attempt to open the file shows whether it is another Node-RED's.
+      await this.ask('events', { limit: 0 }).catch(() => undefined);
+      if (this.process?.isRefused) throw this.process.failure;
       const backup = findBackup(file, filename);
       await copyDatabase(backup, `${file}-restore`, `${file}-restore.tmp`, signal);
-      await this.writing;
       signal.throwIfAborted();
       this.needsNewProcess = true;
-      this.startWriting();
-      await this.writing;
+      while (this.fault && this.needsNewProcess) {
+        this.startWriting();
+        await this.writing;
+      }
+      // The next write is the new process's first.
+      await this.change(eventOf(backup));
       if (this.fault) throw this.fault;
       return backup;
     });
@@ -168,7 +177,6 @@ export class Station {
     const { signal } = (this.copying = new AbortController());
     try {
       await this.lastChange;
-      await this.writing;
       return await work(signal);
     } catch (error) {
       throw withCode(error, 'STORAGE_FAILED');

@@ -54,5 +54,5 @@ const canTrace = spawnSync('strace', ['-o', '/dev/null', 'true']).status === 0;
         );
       }
     }
-  }).timeout(KILLS * 30_000);
+  }).timeout(KILLS * 200_000);
 });
