@@ -141,6 +141,10 @@ describe('a wrapped output', () => {
       assert.deepEqual(passed(...outputs), outputs);
   });
 
+  it('is seen when a sudden push takes it there from a plateau', () => {
+    for (const landing of [4, 629]) assert.deepEqual(passed(1255, 1255, landing, 400), [1255, 1255, 1255, 1255]);
+  });
+
   it('is held however long the load stays, and let go after a second at rest', () => {
     const outputs = passed(1290, 1300, 655, ...Array(3000).fill(560), ...Array(300).fill(260));
     assert.deepEqual([...new Set(outputs.slice(1, 3260))], [1300]);

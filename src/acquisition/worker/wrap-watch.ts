@@ -6,6 +6,8 @@ const LEAP = 300;
 const NEAR = 40;
 /** The board's averaging spreads a leap over this many frames. */
 const LEAP_FRAMES = 8;
+/** A quick release swings up to 200 counts below zero. */
+const LOWEST_SWING = 50;
 const STEADY = { counts: 10, ms: 1000 };
 
 interface Wrapped {
@@ -42,7 +44,7 @@ export class WrapWatch {
 
     if (wrapped) {
       if (this.isBack(wrapped, raw) || (isSteady && this.isAtRest(raw))) this.wrapped = undefined;
-    } else if (last.raw - raw >= LEAP && this.wasAtTop(frames)) {
+    } else if (last.raw - raw >= LEAP && this.isWrap(raw, frames)) {
       this.wrapped = { held: last.raw, sinceLeapUp: Infinity, twice: false };
     } else if (isSteady && raw <= MAX_CLAMPED_RAW) {
       this.rest = raw;
@@ -51,11 +53,15 @@ export class WrapWatch {
     return this.held ?? raw;
   }
 
-  /** Whether the reading can have reached the top. An output trails it by a frame; a lone high one is a flipped bit. */
-  private wasAtTop(frames: number): boolean {
+  /** Whether a leap down left from the top, or landed lower than a release can swing. */
+  private isWrap(landing: number, frames: number): boolean {
     const { raw, before, slope } = this.last;
+    // A lone high output is a flipped bit.
+    if (raw <= MAX_CLAMPED_RAW || raw > WRAP_RAW || before <= 2 * LEAP) return false;
+    // An averaged output trails the reading by a frame, and goes half way to it.
     const reach = raw + Math.max(0, slope) * (frames + 1);
-    return raw > MAX_CLAMPED_RAW && raw <= WRAP_RAW && before > 2 * LEAP && reach >= WRAP_RAW - NEAR;
+    const readings = [landing, 2 * landing - raw];
+    return reach >= WRAP_RAW - NEAR || readings.some((reading) => reading >= -1 && reading < LOWEST_SWING);
   }
 
   private isBack(wrapped: Wrapped, raw: number): boolean {
