@@ -18,6 +18,8 @@ const GOOD_SHOWN_MS = 60_000;
 const FAILURE_SHOWN_MS = 3000;
 /** Bare numbers may come only on a change, so their silence stands for the last one. */
 const BARE_CONFIRM_MS = 500;
+/** An undershoot has left the end of the output by then. */
+const DEAF_MS = 100;
 
 export interface CycleListener {
   /** What holds for a press that begins now. */
@@ -43,8 +45,10 @@ export class Cycle {
   private readonly steps = new Steps();
   /** The part of the open press. */
   private pressed?: Part;
-  /** The time of the latest reading that began a press, or that ended a gap which could hold one. */
+  /** The time of the latest reading that began or ended a press, or a gap which could hold one. */
   private lastBusy = -Infinity;
+  /** For how many ms the output has lain at its lower end, where it shows no press. */
+  private deafFor?: number;
 
   /** `recipe` holds for the next press. */
   constructor(
@@ -84,21 +88,29 @@ export class Cycle {
   }
 
   /** Null names no part, but says that another has come. `since` is the earliest that it may have been announced. */
-  announce(part: Part | null, since = Infinity): void {
+  announce(part: Part | null, since?: number): void {
     const { state } = this;
-    const isOn = state.name === 'releasing' || (isOpen(state) && state.name !== 'confirming');
-    const current = isOpen(state) ? state.terms.part : state.name === 'releasing' ? state.part : undefined;
+    const known = isOpen(state) ? [state.terms.part] : state.name === 'releasing' ? [state.part, state.late] : [];
     // A scanner that reads one label twice.
-    if (part && (part.name === current || part.name === this.next.part?.name)) return;
-    const isNameless = isOn && current === undefined && (isOpen(state) || this.cycleBy === 'force');
-    const isLate = isNameless || this.lastBusy >= since;
+    if (part && [...known, this.next.part?.name].includes(part.name)) return;
+    const isNameless = isOpen(state) && state.name !== 'confirming' && state.terms.part === undefined;
+    // Under a force that has had its verdict, a press goes unseen.
+    const isHidden = state.name === 'releasing' && this.cycleBy === 'force';
+    const isLate = isNameless || isHidden || this.isBusySince(since);
+    if (isHidden) state.late = part?.name;
     this.next.replace(part && isLate ? { ...part, late: true } : (part ?? undefined));
     if (isLate && !isOpen(state)) this.next.replace(undefined);
     this.outdate();
   }
 
+  /** Whether a command that may have been sent as early as `since` may belong before a press that has come since. */
+  isBusySince(since = Infinity): boolean {
+    return this.lastBusy >= since;
+  }
+
   /** A signal opens a cycle. `doubt` is what is already known against it. */
   start(cycle: number, doubt?: Doubt): void {
+    if (this.state.name === 'confirming') this.finish(this.state);
     this.stop('cycle aborted');
     this.open(cycle).press.doubt(doubt);
   }
@@ -106,12 +118,13 @@ export class Cycle {
   /** A signal ends the open cycle. `after` is the first reading since, which tells of a gap before the signal. */
   stop(doubt?: Doubt, after?: Reading): void {
     const { state } = this;
-    if (!isOpen(state)) return;
+    if (!isOpen(state) || state.name === 'confirming') return;
     const { last } = this.steps;
     state.press.doubt(doubt);
     if (after) state.press.doubt(doubtOf(this.steps.to(after, this.options), this.options));
     if (state.name === 'pressing' && last) state.press.cut(last);
-    this.finish(state);
+    if (state.name === 'settling' && after) this.confirm(state);
+    else this.finish(state);
   }
 
   /** No reading has come for longer than `timeout`, so a press may have come and gone. */
@@ -159,13 +172,23 @@ export class Cycle {
     if (step.isBlind || reading.zeroMoved) this.interrupt(step);
     const isAtTrigger = reading.value >= this.options.trigger;
     if (isAtTrigger) this.endBefore(step);
+    if (isAtTrigger && (step.last?.value ?? 0) < this.options.trigger) this.lastBusy = reading.time;
     const { state } = this;
     if (isOpen(state)) this.follow(state, step, isAtTrigger);
     else if (state.name === 'releasing') this.release(state, step, isAtTrigger);
     else if (!isAtTrigger) this.baseline.unloaded(reading, this.options);
     else if (this.cycleBy === 'force') this.follow(this.open(), step, true);
     else this.release({ name: 'releasing', shown: isFailure(state.shown) ? state.shown : undefined }, step, true);
-    if (step.isBlind) this.next.replace(undefined);
+    if (reading.range !== 'saturated' || isAtTrigger) this.deafFor = undefined;
+    else this.deafFor = this.deafFor === undefined ? 0 : this.deafFor + step.elapsed;
+    if (step.isBlind || (this.deafFor ?? 0) >= DEAF_MS) this.mayHaveMissed(reading);
+  }
+
+  /** A press may have come and gone, so neither the waiting name nor a good verdict is that of the part at the station. */
+  private mayHaveMissed({ time }: Reading): void {
+    this.lastBusy = time;
+    this.next.replace(undefined);
+    this.outdate();
   }
 
   /** The force is on. If it had been off for long enough, what was open is over, and this is another press. */
@@ -183,7 +206,6 @@ export class Cycle {
 
   private interrupt({ reading, isBlind }: Step): void {
     if (this.state.name === 'confirming') this.finish(this.state);
-    if (isBlind) this.lastBusy = reading.time;
     this.baseline.interrupt(reading, isBlind);
     this.outdate();
   }
@@ -193,7 +215,7 @@ export class Cycle {
     const { state } = this;
     if (!isOpen(state)) return;
     if (state.name !== 'confirming') state.press.doubt('readings stopped');
-    if (this.cycleBy === 'force') this.finish(state);
+    if (this.cycleBy === 'force' || state.name === 'confirming') this.finish(state);
   }
 
   private open(cycle?: number): Open {
@@ -212,7 +234,9 @@ export class Cycle {
     if (isAtTrigger || (state.name === 'pressing' && !this.isReleased(reading))) {
       if (state.name === 'armed') this.begin(press, step);
       state.name = 'pressing';
+      const { hits } = press;
       press.on(reading, elapsed);
+      if (hits > 0 && press.hits > hits) this.next.markHit();
       this.baseline.loaded(reading, options, true);
       if (this.cycleBy === 'force' && press.duration > options.maxDuration) this.finish(state);
       return;
@@ -223,10 +247,16 @@ export class Cycle {
       state.name = 'settling';
       press.off(reading, elapsed);
       if (this.cycleBy === 'signal' || !press.hasSettled) return;
-      state.name = 'confirming';
-      press.close();
     }
-    if (!this.baseline.isAwaited(press, looksGood(press, state.terms))) this.finish(state);
+    this.confirm(state);
+  }
+
+  /** The press is over. Its verdict waits only if the level after it has yet to bear out its zero. */
+  private confirm(state: Open): void {
+    const { press, terms } = state;
+    state.name = 'confirming';
+    press.close();
+    if (!this.baseline.isAwaited(press, looksGood(press, terms))) this.finish(state);
   }
 
   private begin(press: Press, { reading, last, timedOut }: Step): void {
@@ -262,11 +292,13 @@ export class Cycle {
       ? judge(press, press.peak, terms)
       : unmeasured(terms.barred ?? press.doubted ?? 'frames missed', Date.now(), terms, this.steps.last);
     this.pressed = undefined;
+    this.lastBusy = this.steps.last?.time ?? this.lastBusy;
     this.lastStart = result.start;
     this.state = name === 'pressing' ? { name: 'releasing', part: terms.part } : { name: 'waiting' };
     this.show({ result, since: monotonic() });
     this.listener.result(result, terms.recipe);
-    if (this.next.part?.late) this.next.replace(undefined);
+    // A second hit that spoilt the press may have been the waiting part's.
+    if (this.next.part?.late || (this.next.wasHit && result.verdict !== 'ok')) this.next.replace(undefined);
     else if (this.next.part) this.outdate();
   }
 

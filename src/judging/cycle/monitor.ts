@@ -383,6 +383,7 @@ export class CycleMonitor {
           ? 'No readings have come yet, so no cycle can start. Wait until health says ready.'
           : `No cycle is open, so there is none to ${cycle}. Send msg.cycle = "start" first.`,
       );
-    for (const sensor of sensors) sensor.order(cycle === 'start' ? { cycle, id } : { cycle });
+    const { since } = this.stalls;
+    for (const sensor of sensors) sensor.order(cycle === 'start' ? { cycle, id, since } : { cycle, since });
   }
 }

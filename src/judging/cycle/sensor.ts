@@ -27,13 +27,13 @@ export interface SensorListener extends TeachingListener {
   inherited(key: string): Terms['envelope'] | 'lost';
 }
 
-/** `part: null` names no part, but ends the wait of one. */
+/** `part: null` names no part, but ends the wait of one. `since`: after a stall, the earliest that it may have been sent. */
 export type Order =
   | { recipe: Recipe }
   | { setup: boolean }
   | { part: Part | null; since?: number }
-  | { cycle: 'start'; id: number }
-  | { cycle: 'stop' | 'abort' };
+  | { cycle: 'start'; id: number; since?: number }
+  | { cycle: 'stop' | 'abort'; since?: number };
 
 /** One sensor in cycle mode. It puts readings and commands in the order in which they happened, and says where it stands. */
 export class Sensor {
@@ -53,6 +53,8 @@ export class Sensor {
   private failure?: Shown;
   private last?: Reading;
   private messages = 0;
+  /** The time of the latest command that could not wait for the readings from before it. */
+  private overtakenAt = -Infinity;
 
   /** `recipe` and `setup` are the latest choices. */
   constructor(
@@ -178,6 +180,7 @@ export class Sensor {
     this.cycle.expire();
     for (const given of readings) {
       for (const reading of this.intake.forPresses(given, spanned)) {
+        if (this.isOvertaken(reading)) continue;
         while (queue.length > 0 && this.isAfter(reading, queue[0].at)) this.applyNext(reading);
         this.last = reading;
         this.cycle.add(reading);
@@ -204,17 +207,26 @@ export class Sensor {
     return this.pulse.inFlight === 0 || time >= at || time < (this.last?.time ?? -Infinity);
   }
 
+  /** Readings that were held up for so long would be judged under a part or a recipe that came after them. */
+  private isOvertaken({ time }: Reading): boolean {
+    return time < this.overtakenAt && time >= (this.last?.time ?? Infinity);
+  }
+
   /** `after` is the first reading since the command. */
   private applyNext(after?: Reading, isSilent = this.pulse.stale): void {
     const { cycle } = this;
-    const { order } = this.queue.shift() as { order: Order };
+    const { order, at } = this.queue.shift() as { order: Order; at: number };
+    if (!after && this.pulse.live) this.overtakenAt = at;
+    const since = 'since' in order && this.pulse.inFlight > 0 ? order.since : undefined;
+    const isAmiss = cycle.isBusySince(since);
     if ('recipe' in order) cycle.choose(order.recipe);
-    else if ('part' in order) cycle.announce(order.part, this.pulse.inFlight > 0 ? order.since : undefined);
+    else if ('part' in order) cycle.announce(order.part, since);
     else if ('setup' in order) {
       this.isSetupInForce = order.setup;
       cycle.outdate();
-    } else if (order.cycle === 'start') cycle.start(order.id, isSilent ? 'readings stopped' : undefined);
-    else cycle.stop(order.cycle === 'abort' ? 'cycle aborted' : undefined, after);
+    } else if (order.cycle === 'start')
+      cycle.start(order.id, isSilent ? 'readings stopped' : isAmiss ? 'start not seen' : undefined);
+    else cycle.stop(order.cycle === 'abort' || isAmiss ? 'cycle aborted' : undefined, after);
   }
 
   private termsOf(recipe: Recipe, setup: boolean): Terms {

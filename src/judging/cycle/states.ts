@@ -27,6 +27,8 @@ export interface Releasing {
   shown?: Shown;
   /** The part that the force began on. */
   part?: string;
+  /** The latest that was announced during it. */
+  late?: string;
   offFor?: number;
 }
 

@@ -9,6 +9,13 @@ import { isOffZero, type ZeroAlarm, ZeroWatch } from './zero-watch';
 const BAND_SHARE = 1 / 20;
 /** How long a preload may take to come off after its press: if the level lies flat above zero, and at most. */
 const PRELOAD_MS = { flat: 800, most: 3000 };
+/** By then the swing after a release has died away, so a level need not lie flat to be believed. */
+const SWING_MS = 200;
+
+/** The zero may move during a press, or too shortly before it to be seen. A press that settles has the time to show that. */
+function looksAfter({ options, first }: Press): boolean {
+  return options.settle > 0 && options.zeroTolerance !== undefined && first?.stamped === true;
+}
 
 /** What is known of a sensor's zero around its presses. */
 export class Baseline {
@@ -27,6 +34,14 @@ export class Baseline {
 
   get alarm(): ZeroAlarm | undefined {
     return this.watch.alarm;
+  }
+
+  private get offFor(): number {
+    return this.clock - (this.offSince ?? this.clock);
+  }
+
+  private get levelAfter(): number | undefined {
+    return this.offFor < SWING_MS ? this.rest.flat : this.rest.latest;
   }
 
   advance(ms: number): void {
@@ -69,11 +84,9 @@ export class Baseline {
   /** Whether the level after a press has yet to show that its zero was right. `isGood`: nothing else is against it. */
   isAwaited(press: Press, isGood: boolean): boolean {
     const { rest } = this;
-    if (this.isPreloaded(press)) {
-      const off = this.clock - (this.offSince ?? this.clock);
-      if (rest.flat !== undefined && !isOffZero(rest.flat, press.options)) return false;
-      return off < ((rest.flat ?? 0) > 0 ? PRELOAD_MS.flat : PRELOAD_MS.most);
-    }
+    const mayComeBack = this.offFor < ((rest.flat ?? 0) > 0 ? PRELOAD_MS.flat : PRELOAD_MS.most);
+    if (this.isPreloaded(press)) return mayComeBack && (rest.flat === undefined || isOffZero(rest.flat, press.options));
+    if (isGood && looksAfter(press) && isOffZero(this.levelAfter ?? Infinity, press.options)) return mayComeBack;
     if (!this.isNew || !isGood) return false;
     // An undershoot also lies flat for a moment, so a level that is off must have lasted.
     const level = rest.flatLevel(2 * BAND_SHARE * press.options.trigger);
@@ -86,6 +99,7 @@ export class Baseline {
     const { options } = press;
     const isOff = this.offSince !== undefined;
     this.isNew = false;
+    if (isGood && isOff && looksAfter(press) && isOffZero(this.levelAfter ?? 0, options)) press.doubt('zero off');
     if (this.isPreloaded(press)) {
       if (!isOff || rest.flat === undefined || isOffZero(rest.flat, options)) this.zeroSeen = undefined;
       else {

@@ -38,6 +38,8 @@ export class Press {
   readonly trace?: Curve;
   private overload?: 'saturated' | 'over range';
   private isHitCounted = false;
+  /** For how many ms the force has been on, but too low for a hit. */
+  private lullFor = 0;
   private readonly hidden = { peak: -Infinity, shown: -Infinity };
   /** The readings since the force came off. They are part of the press only if it comes on again. */
   private tail: Step[] = [];
@@ -87,7 +89,10 @@ export class Press {
     this.first ??= reading;
     this.saturatedFor = undefined;
     this.add(reading, elapsed, false);
-    const { low } = this.options;
+    const { low, settle } = this.options;
+    // A zero that has moved up to the trigger keeps the force on from one part to the next.
+    this.lullFor = reading.value < low / 2 ? this.lullFor + elapsed : 0;
+    if (this.lullFor > settle) this.isHitCounted = false;
     if (this.isHitCounted || low === -Infinity || reading.value < low / 2) return;
     this.isHitCounted = true;
     this.hits++;

@@ -33,7 +33,8 @@ export class Rest {
   /** The readings until the level is known. */
   private early: Level[] = [];
   private settling = false;
-  private previousBlock?: number;
+  /** The median of the latest block. */
+  latest?: number;
   /** Where the readings last lay flat for two blocks, also while they settled. */
   flat?: number;
   /** The level before an earlier press, for presses that follow each other closely. */
@@ -47,7 +48,7 @@ export class Rest {
     this.blocks = [];
     this.block = [];
     this.early = [];
-    this.previousBlock = this.flat = undefined;
+    this.latest = this.flat = undefined;
     this.settling = cause !== 'new zero';
     if (cause !== 'release') this.carried = undefined;
     this.unsure ||= cause === 'overload or gap';
@@ -113,8 +114,8 @@ export class Rest {
   private closeBlock(band: number): void {
     const { blocks, blockStart } = this;
     const value = medianOf(this.block);
-    if (Math.abs(value - (this.previousBlock ?? Infinity)) <= band) this.flat = value;
-    this.previousBlock = value;
+    if (Math.abs(value - (this.latest ?? Infinity)) <= band) this.flat = value;
+    this.latest = value;
     this.block = [];
     if (this.settling && blockStart - this.early[0].time < SETTLE_MS) return;
     blocks.push({ time: blockStart, value });

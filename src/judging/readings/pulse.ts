@@ -12,7 +12,8 @@ export class Pulse {
   stale = false;
   private fedAt?: number;
   private spacing = 0;
-  private live = false;
+  /** The latest readings were on the host's clock. */
+  live = false;
   private timelyAt = -Infinity;
   private suspect = false;
   private heardSinceDeploy = true;
