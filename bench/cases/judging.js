@@ -5,7 +5,7 @@ const { usageOf } = require('../../test/support/processes');
 const { range } = require('../stream');
 
 const SENSORS = 16;
-const RATE = 140;
+const RATE = 265;
 const PRESS_SECONDS = 3;
 const TEACH = { teach: { presses: 3 } };
 const LONGEST_SECONDS = 20;
@@ -19,7 +19,7 @@ function chain(count) {
     y: 10 * Math.floor(i / 4),
   }));
   return [
-    { id: 'convert', type: 'singletact-convert', fsr: 10, maxTare: 100, autoZero: 15, to: 'sum' },
+    { id: 'convert', type: 'singletact-convert', fsr: 10, maxTare: 100, autoZero: 15, decimals: 'auto', to: 'sum' },
     { id: 'sum', type: 'singletact-combine', members, to: 'monitor' },
     {
       id: 'monitor',
@@ -30,6 +30,7 @@ function chain(count) {
       high: 7 * count,
       zeroTolerance: '30%',
       maxDuration: 10000,
+      settle: 250,
       maxMissed: 100,
       curve: true,
       to: 'results',
@@ -56,7 +57,7 @@ async function live(mode, seconds) {
   const address = range(8, SENSORS).join();
   const red = await NodeRed.start();
   try {
-    const bus = { simAddresses: address, simLoad: 'faults', simBridge: 'streaming', i2cSpeed: 400 };
+    const bus = { simAddresses: address, simLoad: 'faults', simSensor: 'real', simBridge: 'streaming', i2cSpeed: 400 };
     await red.deploy(flow(bus, { id: 'in', type: 'singletact-in', address, mode, to: 'convert' }, ...chain(SENSORS)));
     await red.send('monitor', TEACH);
     const results = red.inbox('results');
@@ -127,11 +128,11 @@ async function flatOut(counts) {
   const runs = [];
   try {
     for (const count of counts) {
-      const run = { count, red: await NodeRed.start(), ticks: (600 * SENSORS) / count, frames: 0, cpuMs: 0 };
+      const run = { count, red: await NodeRed.start(), ticks: (300 * SENSORS) / count, frames: 0, cpuMs: 0 };
       runs.push(run);
       await run.red.deploy(flow(undefined, ...chain(count)));
       await run.red.send('monitor', TEACH);
-      await run.red.run(feed, root, count, RATE, 3 * run.ticks);
+      await run.red.run(feed, root, count, RATE, 5 * run.ticks);
       await run.red.inbox('results').find(byEnvelope);
     }
     for (let turn = 0; turn < TURNS; turn++) {
@@ -160,10 +161,10 @@ async function* judging(seconds) {
     const { cpu, share, judged } = await live(mode, Math.min(seconds, LONGEST_SECONDS));
     const measured = `Node-RED ${cpu.toFixed(1)}% of a core, for ${(100 * share).toFixed(1)}% of the frames and ${judged} presses`;
     yield [
-      `${SENSORS} sensors through convert, combine and an envelope, ${how}`,
+      `${SENSORS} sensors at ${RATE} Hz through convert, combine and an envelope, ${how}`,
       measured,
-      '15%',
-      cpu / share < 15 && judged > 0,
+      '25%',
+      cpu / share < 25 && judged > 0,
     ];
   }
   const [few, many] = await flatOut([SENSORS, 10 * SENSORS]);
