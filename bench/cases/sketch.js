@@ -43,7 +43,7 @@ async function* most(seconds) {
     ['Our sketch', compiled, 'torn', 400, 16],
     ['Our sketch', compiled, 'real', 400, 12],
     ['Our sketch', compiled, 'real', 100, 4],
-    ['Our sketch on Wire', compiledOnWire, 'real', 400, 6],
+    ['Our sketch on Wire', compiledOnWire, 'real', 400, 5],
     ['The sketch of 0.1.0', released, 'real', 400, 10],
   ]) {
     const run = (count, length) => carry({ firmware: firmware(), count, rate: RATE, i2cSpeed, kind }, length);

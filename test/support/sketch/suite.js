@@ -34,7 +34,7 @@ const CAPACITIES = {
   wire: {
     loads: [
       [7, 265, 400, 'torn'],
-      [6, 265, 400, 'stretching'],
+      [5, 265, 400, 'stretching'],
       [3, 265, 100, 'stretching'],
       [10, 140, 400],
       [6, 140, 100],
