@@ -34,6 +34,7 @@ export class Station {
   private process?: DatabaseProcess;
   private needsSetUp = true;
   private writing?: Promise<void>;
+  private readonly awaitingSetUp: (() => void)[] = [];
   private lastChange: Promise<unknown> = Promise.resolve();
   private retry?: NodeJS.Timeout;
   private retryMs = FIRST_RETRY_MS;
@@ -166,7 +167,7 @@ export class Station {
     const isDown = !this.process || this.process.failure !== undefined;
     if (this.inUse && !this.fault && (isDown || this.needsSetUp)) {
       this.startWriting();
-      await this.writing;
+      await Promise.race([this.writing, new Promise<void>((resolve) => this.awaitingSetUp.push(resolve))]);
     }
     if (!this.process) throw this.fault;
     return this.process.ask(method, argument);
@@ -198,6 +199,9 @@ export class Station {
         const process = await this.setUp();
         // An empty write shows whether a fault has passed.
         if (this.queue.size > 0 || this.fault) this.settle(await process.ask('write', this.queue.batch()));
+        // On a slow disk the queue may never be empty, and the publishers cannot wait for that.
+        if (!this.needsSetUp) for (const resolve of this.awaitingSetUp.splice(0)) resolve();
+        if (this.queue.size > 0) this.announce();
       } while (this.queue.size > 0 || this.needsSetUp || this.needsNewProcess);
       this.fault = undefined;
       this.overflowed = false;
@@ -206,6 +210,7 @@ export class Station {
       this.fail(withCode(error, 'STORAGE_FAILED'));
     }
     this.writing = undefined;
+    this.awaitingSetUp.length = 0;
     void this.queue.keep();
     if (this.sinceTidy >= TIDY_EVERY_RESULTS) this.tidy();
     this.announce();

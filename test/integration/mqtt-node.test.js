@@ -65,6 +65,14 @@ describe('the mqtt node', () => {
     assert.deepEqual(suite.codes, []);
   });
 
+  it('says so when a part is tried again', async () => {
+    await suite.red.deploy(flowsWith());
+    await suite.ask('results', messageOf(1, { part: 'A', verdict: 'nok' }));
+    await suite.ask('results', messageOf(2, { part: 'A' }));
+    const { attempt, previous } = (await arrival(2)).payload;
+    assert.deepEqual([attempt, previous], [2, 'nok']);
+  });
+
   it('sends what waited through a kill of Node-RED, also from a node that was imported again', async () => {
     let red = await NodeRed.start();
     try {

@@ -1,6 +1,6 @@
 import type { Due, Setup } from '../requests';
 import type { Connection } from './connection';
-import { resultOf, type ResultRow } from './queries';
+import { RESULT_COLUMNS, resultOf, type ResultRow } from './queries';
 
 /** Each mqtt node's place in the results: all after the last one that its broker acknowledged are due. */
 export class Outboxes {
@@ -42,7 +42,7 @@ export class Outboxes {
   due(publisher: string, limit: number): Due {
     const { db } = this;
     const rows = db.rows<ResultRow & { sensor: string; address: number | null }>(
-      'SELECT id, topic, address, sensor, total, result FROM results WHERE id > ? ORDER BY id LIMIT ?',
+      `SELECT ${RESULT_COLUMNS}, address, sensor FROM results WHERE id > ? ORDER BY id LIMIT ?`,
       this.placeOf(publisher),
       limit,
     );

@@ -22,10 +22,7 @@ function whole({ sensor, result }: Outgoing): Publication {
 }
 
 function shortened({ sensor, result }: Outgoing): Publication {
-  const { id, total, stored, verdict, reason, peak, unit, start, part, recipe, setup } = result as Record<
-    string,
-    never
-  >;
+  const { id, total, stored, verdict, reason, peak, unit, start, part, recipe, setup } = result;
   const core = { id, total, stored, verdict, reason, peak, unit, start, part, recipe, setup };
   return whole({ sensor, result: { ...core, shortened: true } });
 }
