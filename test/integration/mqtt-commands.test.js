@@ -17,13 +17,13 @@ describe('commands from a broker', () => {
   let runs = 0;
 
   /** Saved state goes by a node's id, so each test has ids of its own. */
-  function flowsWith({ sensor, monitor, mqtt } = {}, ...nodes) {
+  function flowsWith({ bus, sensor, monitor, mqtt } = {}, ...nodes) {
     const commands = [id.convert, id.monitor, 'commands'];
     const url = `mqtt://127.0.0.1:${relay.port}`;
     return [
       station,
       ...flow(
-        { transport: 'simulator', simAddresses: '8-9', simLoad: 'idle' },
+        { transport: 'simulator', simAddresses: '8-9', simLoad: 'idle', ...bus },
         inNode({ address: '8', mode: 'batch', to: id.convert, ...sensor }),
         { id: id.convert, type: 'singletact-convert', fsr: 10, to: nodes[0]?.id ?? id.monitor },
         {
@@ -97,6 +97,25 @@ describe('commands from a broker', () => {
     assert.match(replies()[1].text, /Medium/);
     assert.deepEqual([client.inbox.all.find(on('reply')).qos, suite.red.inbox('commands').all[0].by], [1, 'MQTT']);
     assert.equal(typeof (await health(({ recipe, part }) => recipe === 'Light' && part === '007')).lamp, 'string');
+  });
+
+  it('lift the lock, but not by an acknowledge that was retained', async () => {
+    await client.publish('acknowledge', 'true', { retain: true });
+    const press = { simLoad: 'press' };
+    const monitor = { trigger: 1, low: 20, high: 30, lockOnFailure: true };
+    await suite.red.deploy(flowsWith({ bus: press, monitor }));
+    const isLocked = ({ problems }) => problems.some(({ code }) => code === 'locked');
+    await health(isLocked);
+    await after(relay.cut);
+    assert.ok(isLocked((await suite.red.inbox('reports').next()).payload));
+    const [{ accepted }] = await Promise.all([
+      command('acknowledge', 'true'),
+      client.inbox.next(on('health', (report) => !isLocked(report))),
+    ]);
+    assert.deepEqual(
+      [accepted, suite.red.inbox('commands').all.filter(({ acknowledge }) => acknowledge).length],
+      [true, 1],
+    );
   });
 
   it('are not accepted when they reach no node', async () => {
