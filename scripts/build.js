@@ -1,15 +1,16 @@
-/** Builds dist/: the library and the node runtimes file by file, and one editor page per node. */
+/** Builds dist/: the library and the node runtimes file by file, one editor page per node, and the screens. */
 const { execFileSync } = require('node:child_process');
 const fs = require('node:fs');
 const path = require('node:path');
 const esbuild = require('esbuild');
 const manifest = require('../package.json');
+const { buildDashboard } = require('./build-dashboard');
 
 const root = path.join(__dirname, '..');
 const dist = path.join(root, 'dist');
 
 function buildRuntime() {
-  const sources = ['src', 'nodes']
+  const sources = ['src', 'nodes', 'launcher']
     .flatMap((folder) =>
       fs.readdirSync(path.join(root, folder), { recursive: true }).map((file) => path.join(root, folder, file)),
     )
@@ -76,3 +77,7 @@ buildRuntime();
 for (const [type, runtime] of Object.entries(manifest['node-red'].nodes)) buildEditor(type, runtime);
 buildTypes();
 fs.copyFileSync(require.resolve('uplot/LICENSE'), path.join(dist, 'LICENSE-uplot'));
+buildDashboard(path.join(dist, 'dashboard/screens.js')).catch((error) => {
+  console.error(error.message);
+  process.exitCode = 1;
+});

@@ -5,11 +5,11 @@ const http = require('node:http');
 const path = require('node:path');
 const express = require('express');
 const RED = require('node-red');
+const { parseFlags, USAGE } = require('../dist/launcher/flags');
+const { prepareFlows } = require('../dist/launcher/flows');
 const { describeBus, parseBusOptions } = require('../dist/src/options/bus');
 const { name } = require('../package.json');
 const { startBroker } = require('./station/broker');
-const { parseFlags, USAGE } = require('./station/flags');
-const { prepareFlows } = require('./station/flows');
 const { freePort, LOOPBACK } = require('./station/ports');
 
 const root = path.join(__dirname, '..');

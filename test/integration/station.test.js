@@ -3,7 +3,7 @@ const fs = require('node:fs');
 const path = require('node:path');
 const mqtt = require('mqtt');
 const { startBroker } = require('../../scripts/station/broker');
-const { RELEASE } = require('../support/examples');
+const { example, RELEASE, SECOND_RELEASE } = require('../support/examples');
 const { subscribe } = require('../support/mqtt');
 const { startRig } = require('../support/rig');
 const { scratch } = require('../support/scratch');
@@ -72,6 +72,43 @@ describe('npm start', () => {
     const batch = new Promise((resolve) => client.once('message', (_topic, bytes) => resolve(JSON.parse(bytes))));
     await client.subscribeAsync('singletact/Press 3/8/frames');
     assert.equal((await batch).frames[0].value, 22.5);
+  });
+
+  it('upgrades a folder of the second release, with its tare, recipe and totals', async () => {
+    const dir = scratch();
+    fs.cpSync(path.join(SECOND_RELEASE, 'station'), dir, { recursive: true });
+    const rig = keep(await startRig('i2c', [{ address: 8, raw: 315 }]));
+    const station = keep(await startStation(['--upgrade'], dir));
+    const { inbox } = keep(await subscribe(station.brokerPort));
+    assert.match(fs.readFileSync(path.join(dir, 'flows.json'), 'utf8'), /singletact-screen/);
+    const [{ payload }] = await inbox.take(5, ({ topic }) => topic === '8/frames');
+    assert.equal(payload.frames[0].value, 0);
+    await rig.run(({ boards: [board] }) => {
+      let start;
+      board.raw = undefined;
+      board.load = (_seconds, frame) =>
+        60 + Math.max(0, Math.min(192, 240 * Math.sin((Math.PI * (frame - (start ??= frame + 100))) / 100)));
+    });
+    const { payload: result } = await inbox.find(
+      ({ topic, payload }) => topic === '8/cycle' && payload.verdict === 'ok',
+    );
+    assert.deepEqual([result.recipe, result.peak, result.total > 4], ['Clip', 16.875, true]);
+  });
+
+  it("takes the station's name from the machine's environment, once its field says so", async () => {
+    const dir = scratch();
+    const flows = example('Press station', {
+      'station-identity': { name: '${STATION}' },
+      'station-broker': { url: '${STATION_BROKER_URL}' },
+      'station-errors': { type: 'debug' },
+    });
+    fs.writeFileSync(path.join(dir, 'flows.json'), JSON.stringify(flows));
+    const station = keep(await startStation([], dir, undefined, { env: { STATION: 'press7' } }));
+    const client = await mqtt.connectAsync({ host: '127.0.0.1', port: station.brokerPort });
+    cleanUps.push(() => client.endAsync(true));
+    const topic = new Promise((resolve) => client.once('message', resolve));
+    await client.subscribeAsync('singletact/+/state');
+    assert.equal(await topic, 'singletact/press7/state');
   });
 
   it('explains flags that make no sense', async () => {

@@ -89,7 +89,7 @@ function routes(red) {
 
 /** `red` is a Node-RED in which that build is installed. */
 async function interfaceOf(root, red) {
-  const { USAGE } = require(path.join(root, 'scripts/station/flags'));
+  const { USAGE } = require(path.join(root, 'dist/launcher/flags'));
   const flags = USAGE.match(/(?<=^ +)--[a-z\d]+/gm).map((flag) => `npm start ${flag}`);
   const exported = Object.keys(require(root)).map((name) => `export ${name}`);
   return [...new Set([...nodes(root), ...types(root), ...(await routes(red)), ...flags, ...exported])].sort();

@@ -1,7 +1,16 @@
 const assert = require('node:assert/strict');
 const path = require('node:path');
+const { WORDS } = require('../../dist/src/screen/words');
 const { openPage } = require('./browser');
 
+/** The colours of the dashboard's own default theme. */
+const LIGHT = {
+  surface: '#ffffff',
+  primary: '#0094ce',
+  bgPage: '#eeeeee',
+  groupBg: '#ffffff',
+  groupOutline: '#cccccc',
+};
 const SIZES = {
   screen: [1920, 1080],
   laptop: [1366, 768],
@@ -13,13 +22,19 @@ const SIZES = {
 /** In the page: the text that a box around it cuts off, or that lies on other text. Lists that scroll or end are left out. */
 function findBadLabels() {
   const labels = [];
-  const walker = document.createTreeWalker(document.querySelector('.st-page'), NodeFilter.SHOW_TEXT);
+  const walker = document.createTreeWalker(document.querySelector('.sc-page'), NodeFilter.SHOW_TEXT);
   while (walker.nextNode()) {
     const { parentElement: element, data } = walker.currentNode;
-    if (data.trim() === '' || !element.checkVisibility() || element.closest('.st-recent, tbody, option')) continue;
+    if (
+      data.trim() === '' ||
+      !element.checkVisibility() ||
+      element.closest('.sc-recent, tbody, option, .sc-reasons ol, .sc-notice')
+    )
+      continue;
+    if (element.closest('details:not([open]) > div')) continue;
     const range = document.createRange();
     range.selectNode(walker.currentNode);
-    const card = element.closest('.st-lamp, button, .st-card').getBoundingClientRect();
+    const card = element.closest('.sc-lamp, .sc-strip, button, dialog, .sc-card').getBoundingClientRect();
     // A glyph's box is higher than its ink.
     for (const { left, right, top, bottom, height } of range.getClientRects())
       labels.push({ text: data, card, left, right, top: top + height / 4, bottom: bottom - height / 4 });
@@ -35,12 +50,22 @@ function findBadLabels() {
 
 /** Someone at a station, with its screen in Chromium and the sensors of a rig. With SCREENSHOTS set to a folder, pictures go there. */
 class Operator {
-  static async open(url, rig) {
-    const operator = Object.assign(new Operator(), await openPage({ viewport: { width: 1920, height: 1080 } }), {
-      rig,
-    });
+  /** `texts` and `pin` are those of the screen node. */
+  static async open(url, rig, { texts = {}, pin, locale = 'en-GB' } = {}) {
+    const browser = await openPage({ viewport: { width: 1920, height: 1080 }, locale });
+    const operator = Object.assign(new Operator(), browser, { rig, words: { ...WORDS, ...texts }, pin, locale });
     await operator.page.goto(url);
     return operator;
+  }
+
+  /** What the screen says for a key. */
+  word(key, values = {}) {
+    return this.words[key].replace(/\{(\w+)\}/g, (_, name) => values[name]);
+  }
+
+  /** English figures, as this browser writes them. */
+  figures(text) {
+    return text.replaceAll('.', (1.5).toLocaleString(this.locale)[1]);
   }
 
   /** A browser logs each attempt to reach a server that has gone. */
@@ -58,14 +83,37 @@ class Operator {
     return this.page.locator(selector).allInnerTexts();
   }
 
-  click(name) {
-    return this.page.getByRole('button', { name, exact: true }).click();
+  click(button) {
+    return this.page.getByRole('button', { name: this.word(`button.${button}`), exact: true }).click();
+  }
+
+  field(key) {
+    return this.page.getByLabel(this.word(key), { exact: true });
+  }
+
+  /** Fills in the dialog that is open. */
+  async confirm(pin = this.pin) {
+    await this.field('ask.name').fill('Shift B');
+    if (await this.field('ask.pin').count()) await this.field('ask.pin').fill(pin);
+    await this.click('confirm');
+  }
+
+  /** Gets an order past the dialog that a PIN brings. */
+  async sign() {
+    if (!this.pin) return;
+    await this.confirm();
+    await this.page.locator('dialog').waitFor({ state: 'hidden' });
+  }
+
+  async order(button) {
+    await this.click(button);
+    await this.sign();
   }
 
   /** A scanner types wherever the focus happens to be. */
   async scan(part) {
     await this.page.keyboard.type(`${part}\n`);
-    await this.sees('.st-lamp', `Next part: ${part}`);
+    await this.sees('.sc-lamp', this.word('lamp.next', { part }));
   }
 
   hold(counts, board = 0) {
@@ -107,13 +155,16 @@ class Operator {
     const { page } = this;
     for (const [size, [width, height]] of Object.entries(SIZES)) {
       await page.setViewportSize({ width, height });
+      await page.evaluate(() => new Promise((drawn) => requestAnimationFrame(() => requestAnimationFrame(drawn))));
       await page.evaluate(() => window.scrollTo(0, 0));
       if (process.env.SCREENSHOTS)
         await page.screenshot({ path: path.join(process.env.SCREENSHOTS, `${name} ${size}.png`), fullPage: true });
       assert.deepEqual(await page.evaluate(findBadLabels), [], `${name}, ${size}`);
       const { wide, bottom, second, verdict } = await page.evaluate(() => {
-        const cards = [...document.querySelectorAll('.st-card')].map((card) => card.getBoundingClientRect());
-        const verdict = document.querySelector('.st-lamp')?.getBoundingClientRect().toJSON();
+        const cards = [...document.querySelectorAll('.sc-card, .sc-verdict')].map((card) =>
+          card.getBoundingClientRect(),
+        );
+        const verdict = document.querySelector('.sc-lamp')?.getBoundingClientRect().toJSON();
         return {
           wide: document.documentElement.scrollWidth,
           bottom: Math.max(...cards.map(({ bottom }) => bottom)),
@@ -140,9 +191,9 @@ function inSteps(currentOperator) {
   afterEach(async function () {
     if (stuck) return;
     stuck = this.currentTest.state === 'failed';
-    if (stuck) console.log('The screen:', String(await currentOperator().texts('.st-page')).replace(/\s+/g, ' '));
+    if (stuck) console.log('The screen:', String(await currentOperator().texts('.sc-page')).replace(/\s+/g, ' '));
     assert.deepEqual(currentOperator().errors, []);
   });
 }
 
-module.exports = { Operator, inSteps };
+module.exports = { LIGHT, Operator, inSteps };

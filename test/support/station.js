@@ -1,5 +1,6 @@
 const assert = require('node:assert/strict');
 const { spawn } = require('node:child_process');
+const fs = require('node:fs');
 const path = require('node:path');
 const { Inbox } = require('./inbox');
 const { root } = require('./node-red');
@@ -9,12 +10,12 @@ const { i2cEnvironment } = require('./rig');
 const { scratch } = require('./scratch');
 
 /** Runs what `npm start` runs, with a home and a folder of its own. It rejects with the output if that ends. */
-async function startStation(flags = [], dir = scratch(), port = undefined) {
+async function startStation(flags = [], dir = scratch(), port = undefined, { from = root, env } = {}) {
   const home = scratch();
   port ??= await reservePort();
   const editor = `http://127.0.0.1:${port}`;
-  const args = [path.join(root, 'scripts/start.js'), '--dir', dir, '--port', port, ...flags];
-  const child = spawn(process.execPath, args, { env: { ...process.env, ...i2cEnvironment(), HOME: home } });
+  const args = [path.join(from, 'scripts/start.js'), '--dir', dir, '--port', port, ...flags];
+  const child = spawn(process.execPath, args, { env: { ...process.env, ...i2cEnvironment(), HOME: home, ...env } });
   const output = new Inbox();
   for (const stream of [child.stdout, child.stderr]) stream.on('data', (text) => output.push(String(text)));
   child.on('close', (code) => output.push(`\nExit code ${code}`));
@@ -29,6 +30,7 @@ async function startStation(flags = [], dir = scratch(), port = undefined) {
     url: editor,
     process: child,
     printed: text,
+    log: () => output.all.join(''),
     dashboard: printed('Dashboard'),
     sensor: printed('Sensor'),
     brokerPort: Number(new URL(printed('Broker')).port),
@@ -52,4 +54,13 @@ async function startStation(flags = [], dir = scratch(), port = undefined) {
   };
 }
 
-module.exports = { startStation };
+/** A copy of the built package, for a test that changes it. */
+function copyPackage() {
+  const copy = scratch();
+  for (const entry of ['dist', 'examples', 'scripts', 'package.json'])
+    fs.cpSync(path.join(root, entry), path.join(copy, entry), { recursive: true });
+  fs.symlinkSync(path.join(root, 'node_modules'), path.join(copy, 'node_modules'));
+  return copy;
+}
+
+module.exports = { copyPackage, startStation };

@@ -30,21 +30,21 @@ async function startSlowLink(port) {
 describe('a station of four sensors in trouble, in Chromium', () => {
   let rig, port, broker, station, client, operator, page;
   const press = (newtons, board = 0) => operator.press(client.inbox, newtons, { board });
-  const lamp = (address, state) => operator.sees(`.st-lamp.${state}[data-topic="singletact/${address}"]`);
+  const lamp = (address, state) => operator.sees(`.sc-lamp.${state}[data-topic="singletact/${address}"]`);
   const setVariables = (values) =>
     station.deploy('full', ({ station: { env } }) =>
       env.forEach((entry) => (entry.value = values[entry.name] ?? entry.value)),
     );
 
   async function green() {
-    await operator.sees('.st-lamp.all');
+    await operator.sees('.sc-lamp.all');
     await press(6);
     await lamp(8, 'ok');
   }
 
   async function alarm(text) {
-    await operator.sees('.st-lamp.alarm', text);
-    assert.equal(await page.locator('.st-lamp').count(), 1);
+    await operator.sees('.sc-lamp.alarm', text);
+    assert.equal(await page.locator('.sc-lamp').count(), 1);
   }
 
   before(async () => {
@@ -80,35 +80,35 @@ describe('a station of four sensors in trouble, in Chromium', () => {
   inSteps(() => operator);
 
   it("keeps one sensor's NOK in sight beside the others' OK", async () => {
-    await operator.sees('.st-lamp.all');
+    await operator.sees('.sc-lamp.all');
     for (const [board, newtons] of [3, 6, 6, 6].entries()) await press(newtons, board);
     await lamp(11, 'ok');
-    assert.deepEqual(await operator.texts('.st-lamp b'), ['NOK', 'NOK', 'OK', 'OK', 'OK']);
+    assert.deepEqual(await operator.texts('.sc-lamp b'), ['NOK', 'NOK', 'OK', 'OK', 'OK']);
     await operator.assertFits('four addresses');
     await press(6);
-    await operator.sees('.st-lamp.all.ok', 'ALL OK');
+    await operator.sees('.sc-lamp.all.ok', 'ALL OK');
   });
 
   it('shows a dead sensor in place of the verdicts, which do not come back with it', async () => {
     await rig.run(({ boards }) => boards[1].powerOff());
-    await alarm(/NOT READY.*address 9/);
-    await operator.sees('.st-forces .dead', '9NO DATA');
+    await alarm(/NOT READY.*Sensor 9: The sensor does not answer\. Check its cable\..*address 9/);
+    await operator.sees('.sc-forces .dead', '9NO DATA');
     await rig.run(({ boards }) => boards[1].powerOn());
-    await operator.sees('.st-lamp.all.waiting');
-    assert.equal(await page.locator('.st-lamp.ok').count(), 0);
+    await operator.sees('.sc-lamp.all.waiting');
+    assert.equal(await page.locator('.sc-lamp.ok').count(), 0);
   });
 
   it('raises an alarm on the screen and on MQTT with LOW 8 and HIGH 7', async () => {
     await green();
     await setVariables({ LOW: '8' });
-    await alarm(/NOT READY.*low is 8.*high \(7\)/);
+    await alarm(/NOT READY.*settings are wrong\. Call maintenance.*low is 8.*high \(7\)/);
     const { payload } = await client.inbox.next(
       ({ topic, payload }) => topic === 'health' && payload.code === 'INVALID_CONFIG',
     );
     assert.deepEqual([payload.ready, payload.state], [false, 'error']);
     await operator.assertFits('bad limit');
     await setVariables({ LOW: '5' });
-    await operator.sees('.st-lamp.all.waiting');
+    await operator.sees('.sc-lamp.all.waiting');
   });
 
   for (const type of ['nodes', 'flows', 'full']) {
@@ -123,18 +123,46 @@ describe('a station of four sensors in trouble, in Chromium', () => {
       assert.ok([...results.values()].some(({ address, total }) => address === 8 && total === last.total + 1));
       assert.equal(client.inbox.all.findLast(({ topic }) => topic === 'state').payload, 'online');
       await operator.sees(
-        '.st-counts .ok b',
+        '.sc-counts .ok b',
         new RegExp(`^${[...results.values()].filter(({ verdict }) => verdict === 'ok').length}$`),
       );
     });
   }
 
+  it('gives the operator words for the machine, and keeps the message for maintenance folded away', async () => {
+    const pause = { type: 'inject', z: 'station', once: true, x: 0, y: 0, wires: [['station-in']] };
+    await station.deploy('nodes', (_nodes, flows) =>
+      flows.push({ ...pause, id: 'pause', props: [{ p: 'enabled', v: 'false', vt: 'bool' }] }),
+    );
+    await alarm('Measuring is switched off. Call maintenance.');
+    assert.doesNotMatch(await page.locator('.sc-page').innerText(), /msg\./);
+    await page.getByText('For maintenance').click();
+    assert.match(await page.locator('.sc-lamp').innerText(), /msg\.enabled/);
+    await station.deploy('full', (_nodes, flows) =>
+      flows.splice(
+        flows.findIndex(({ id }) => id === 'pause'),
+        1,
+      ),
+    );
+    await operator.sees('.sc-lamp.all');
+  });
+
+  it('shows no verdict while its code cannot be loaded, and tries again', async () => {
+    await page.route('**/screens.js*', (route) => route.abort());
+    await page.reload();
+    await operator.sees('h1', 'The screen has not loaded. Pass no part.');
+    assert.equal((await press(6)).verdict, 'ok');
+    assert.deepEqual(await operator.texts('.sc-lamp'), []);
+    await page.unroute('**/screens.js*');
+    await green();
+  });
+
   it('says so when Node-RED hangs with the connection open', async () => {
     station.process.kill('SIGSTOP');
     await alarm('NO CONNECTION');
-    await operator.sees('.st-forces', 'NO DATA');
+    await operator.sees('.sc-forces', 'NO DATA');
     station.process.kill('SIGCONT');
-    await operator.sees('.st-lamp.all');
+    await operator.sees('.sc-lamp.all');
   });
 
   it('shows no verdict while messages keep coming, but late', async () => {
@@ -146,10 +174,10 @@ describe('a station of four sensors in trouble, in Chromium', () => {
       await operator.hold(154, 3);
       await alarm('NO CONNECTION');
       // This force was read after the link became slow, and two seconds of health have come behind it.
-      await operator.sees('.st-forces', '3.01 N');
+      await operator.sees('.sc-forces', '3.01 N');
       await client.inbox.take(20, ({ topic }) => topic === '8/frames');
       await operator.hold(0, 3);
-      assert.deepEqual(await operator.texts('.st-lamp b'), ['NO CONNECTION']);
+      assert.deepEqual(await operator.texts('.sc-lamp b'), ['NO CONNECTION']);
     } finally {
       await page.goto(station.dashboard);
       link.stop();
@@ -157,21 +185,21 @@ describe('a station of four sensors in trouble, in Chromium', () => {
   });
 
   it('warns of a broker that is down, judges on, and delivers it all after a restart of Node-RED', async () => {
-    await operator.sees('.st-lamp.all');
+    await operator.sees('.sc-lamp.all');
     const { total } = await press(6);
     await client.close();
     await broker.stop();
-    await operator.sees('.st-warning', String(port));
+    await operator.sees('.sc-warning', new RegExp(`They are kept, so go on.*${port}`));
     for (const counts of [307, 154]) {
       await operator.hold(counts);
       await lamp(8, 'pressing');
       await operator.hold(0);
-      await lamp(8, 'st-lamp:is(.ok, .nok, .unknown)');
+      await lamp(8, 'sc-lamp:is(.ok, .nok, .unknown)');
     }
     await operator.assertFits('broker down');
     await station.stop();
     station = await startStation([], station.dir, station.port);
-    await operator.sees('.st-warning', String(port));
+    await operator.sees('.sc-warning', String(port));
 
     // Node-RED is held until the subscriber is back: what a broker gets before that reaches nobody.
     station.process.kill('SIGSTOP');
@@ -184,17 +212,17 @@ describe('a station of four sensors in trouble, in Chromium', () => {
       [Math.round((await resultAt(total + 1)).peak), Math.round((await resultAt(total + 2)).peak)],
       [6, 3],
     );
-    await page.locator('.st-warning', { hasText: String(port) }).waitFor({ state: 'detached' });
+    await page.locator('.sc-warning', { hasText: String(port) }).waitFor({ state: 'detached' });
   });
 
   it('warns of a database that cannot be written, and still shows verdicts', async () => {
     const notAFolder = path.join(station.dir, 'file');
     fs.writeFileSync(notAFolder, '');
     await station.deploy('full', (nodes) => (nodes['station-identity'].folder = notAFolder));
-    await operator.sees('.st-warning', notAFolder);
+    await operator.sees('.sc-warning', notAFolder);
     await operator.hold(307);
     await lamp(8, 'pressing');
     await operator.hold(0);
-    await lamp(8, 'st-lamp:is(.ok, .unknown)');
+    await lamp(8, 'sc-lamp:is(.ok, .unknown)');
   });
 });

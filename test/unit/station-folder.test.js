@@ -1,9 +1,9 @@
 const assert = require('node:assert/strict');
 const fs = require('node:fs');
 const path = require('node:path');
-const { parseFlags } = require('../../scripts/station/flags');
-const { prepareFlows } = require('../../scripts/station/flows');
-const { RELEASE } = require('../support/examples');
+const { parseFlags } = require('../../dist/launcher/flags');
+const { prepareFlows } = require('../../dist/launcher/flows');
+const { RELEASE, SECOND_RELEASE } = require('../support/examples');
 const { scratch } = require('../support/scratch');
 
 describe('the folder of npm start', () => {
@@ -30,7 +30,10 @@ describe('the folder of npm start', () => {
     const before = text();
     assert.equal(prepare().broker, 'mqtts://[::1]:8883');
     assert.match(prepare('--upgrade').notice, /has left it as it is/);
-    assert.deepEqual([text(), variables().STATION, byId()['station-in'].address], [before, 'Press 3', '8, 9, 10']);
+    assert.deepEqual(
+      [text(), byId()['station-identity'].name, byId()['station-in'].address],
+      [before, 'Press 3', '8, 9, 10'],
+    );
   });
 
   it('scales limits, recipes and windows with --fsr, and no time or share', () => {
@@ -42,7 +45,7 @@ describe('the folder of npm start', () => {
       zeroTolerance,
       low,
     } = byId()['station-monitor'];
-    assert.deepEqual(variables(), { STATION: 'station1', FSR: '45', TRIGGER: '4.5', LOW: '22.5', HIGH: '31.5' });
+    assert.deepEqual(variables(), { FSR: '45', TRIGGER: '4.5', LOW: '22.5', HIGH: '31.5' });
     assert.deepEqual(housing, {
       name: 'Housing',
       low: '24.75',
@@ -59,13 +62,51 @@ describe('the folder of npm start', () => {
     prepare();
     edit((nodes) => (nodes.station.env = []));
     const before = text();
-    assert.throws(() => prepare('--simulator', '--name', 'x'), /no longer has the variable STATION/);
+    assert.throws(() => prepare('--name', 'x', '--fsr', '45'), /no longer has the variable FSR/);
     assert.equal(text(), before);
     for (const damaged of ['', '{}', '[null]', before.slice(0, 500)]) {
       fs.writeFileSync(file, damaged);
       assert.throws(() => prepare('--upgrade'), /cannot be read/);
       assert.equal(text(), damaged);
     }
+  });
+
+  describe('from release 607f59d', () => {
+    beforeEach(() => fs.cpSync(path.join(SECOND_RELEASE, 'station'), dir, { recursive: true }));
+
+    it('stays as it is, says how to get the new screens, and takes a name', () => {
+      const before = text();
+      assert.match(prepare().notice, /runs as it is.*screens.*--upgrade/s);
+      assert.equal(text(), before);
+      prepare('--name', 'Press 4');
+      assert.deepEqual([variables().STATION, byId()['station-identity'].name], ['Press 4', '${STATION}']);
+    });
+
+    it('is upgraded with every setting, also one that was cleared', () => {
+      edit((nodes, flows) => {
+        Object.assign(nodes['station-broker'], { url: 'mqtts://broker.example:8884', tls: 'mine', root: 'hall' });
+        Object.assign(nodes['station-identity'], { keepDays: '900', folder: 'elsewhere' });
+        Object.assign(nodes['station-monitor'], { maxDuration: '', recipes: [{ name: 'Mine', low: '2' }] });
+        nodes['station-theme'].colors.groupBg = '#ffffff';
+        flows.push({ id: 'mine', type: 'tls-config' });
+      });
+      const [before, old, { STATION, ...limits }] = [text(), byId(), variables()];
+      assert.match(prepare('--upgrade').notice, /flows\.before-upgrade-1\.json/);
+      const nodes = byId();
+      for (const name of ['bus', 'in', 'convert', 'monitor', 'broker', 'identity', 'theme']) {
+        const settings = Object.entries(old[`station-${name}`]).filter(([key]) => !/^(g|x|y|wires|name)$/.test(key));
+        for (const [key, value] of settings) assert.deepEqual(nodes[`station-${name}`][key], value, `${name} ${key}`);
+      }
+      assert.deepEqual([nodes['station-identity'].name, variables(), nodes.mine], [STATION, limits, old.mine]);
+      assert.deepEqual([nodes['station-screen'].type, nodes['station-verdict']], ['singletact-screen', undefined]);
+      assert.deepEqual([text('flows.before-upgrade-1.json'), prepare().notice], [before, undefined]);
+    });
+
+    it("keeps a name that comes from the machine's environment", () => {
+      edit(({ station }) => (station.env = station.env.filter(({ name }) => name !== 'STATION')));
+      prepare('--upgrade');
+      assert.deepEqual([byId()['station-identity'].name, variables().STATION], ['${STATION}', undefined]);
+    });
   });
 
   describe('from release 0.1.0', () => {
@@ -126,7 +167,8 @@ describe('the folder of npm start', () => {
         'station-in': sensor,
         mine,
       } = byId();
-      assert.deepEqual(variables(), { STATION: 'press', FSR: '45', TRIGGER: '4.5', LOW: '20', HIGH: '31.5' });
+      assert.equal(byId()['station-identity'].name, 'press');
+      assert.deepEqual(variables(), { FSR: '45', TRIGGER: '4.5', LOW: '20', HIGH: '31.5' });
       assert.deepEqual(
         [publish.type, publish.url, publish.root, publish.tls],
         ['singletact-mqtt', 'mqtts://broker.example:8884', 'singletact/hall', mine.id],

@@ -1,0 +1,4 @@
+import 'uplot/dist/uPlot.min.css';
+import './style.css';
+
+export { default } from './StationScreen.vue';
