@@ -9,6 +9,7 @@ import { hasNoPayload } from '../shared/command-fields';
 import { byOf, changesOf } from '../shared/changes';
 import { carryOut, leaveToOthers } from '../shared/commands';
 import { conditionChanged, type Problem, problemOf, reportCondition } from '../shared/conditions';
+import { onDeploy } from '../shared/deploys';
 import { brief, forCatch, type Message, onInput, type Properties, raise, setUp } from '../shared/node';
 import { sweepAfterDeploys } from '../shared/saved';
 import { Sources } from '../shared/sources';
@@ -28,6 +29,8 @@ const TARE_ANSWER_MS = 4000;
 const ADVICE = {
   taring: 'It is taking a tare. Leave the sensor at rest.',
   'tare lost': 'took a new zero, so its tare no longer holds and was cleared. Unload the sensor, and tare again.',
+  'tare unmatched':
+    'may have had a tare under another topic or address, so its forces may be wrong and no press passes. Unload it and tare it, or send msg.tare = false.',
   'drift limit':
     'has drifted by 10% of full scale, and autoZero follows it no further. Check that nothing rests on it, and tare it.',
 };
@@ -70,19 +73,28 @@ class ConvertNode {
       (msg, send) => (this.waiting ? this.handleLater(this.waiting, msg, send) : this.handle(msg, send)),
       (error) => this.failed(error),
     );
+    node.on(
+      'close',
+      onDeploy(RED, () => this.converter.deployed()),
+    );
     reportCondition(node, () => ({ problems: this.problems }));
     this.store.load((error) => this.loaded(error));
   }
 
+  private get isTaring(): boolean {
+    return this.converter.zeros.some(({ isTaring }) => isTaring);
+  }
+
   private get state(): State {
     const { zeros } = this.converter;
-    if (zeros.some(({ isTaring }) => isTaring)) return 'taring';
+    if (this.converter.isUnmatched()) return 'tare unmatched';
+    if (this.isTaring) return 'taring';
     if (this.taresLost > 0) return 'tare lost';
     if (zeros.some(({ auto }) => auto.isAtEnd)) return 'drift limit';
     return zeros.some(({ tare }) => tare !== undefined) ? 'tared' : 'ready';
   }
 
-  /** Whether a zero is good enough is for the monitor to say, so only what stops the readings blocks. */
+  /** Whether a zero is good enough is for the monitor to say, so only what stops the readings or voids them all blocks. */
   private get problems(): Problem[] {
     const {
       state,
@@ -93,7 +105,11 @@ class ConvertNode {
     if (state === 'ready' || state === 'tared') return problems;
     return [
       ...problems,
-      { code: state, text: state === 'taring' ? ADVICE.taring : `A sensor ${ADVICE[state]}`, blocking: false },
+      {
+        code: state,
+        text: state === 'taring' ? ADVICE.taring : `A sensor ${ADVICE[state]}`,
+        blocking: state === 'tare unmatched',
+      },
     ];
   }
 
@@ -138,7 +154,9 @@ class ConvertNode {
       const units = { unit: scale.unit, fullScale: scale.fullScale(scale.resolveFsr(msg.fsr)) };
       this.fault = undefined;
       this.refresh(typeof payload === 'number' ? payload : (payload.at(-1)?.value as number));
-      return send(Object.assign(msg, converted, units, this.taresLost > taresLost && { tareLost: true }));
+      const tareLost =
+        this.taresLost > taresLost || (this.looked?.state === 'tare unmatched' && this.converter.isUnmatched(topic));
+      return send(Object.assign(msg, converted, units, tareLost && { tareLost }));
     } catch (error) {
       if (hasFrames) this.fault = withCode(error, 'INVALID_INPUT');
       throw error;
@@ -171,7 +189,7 @@ class ConvertNode {
 
   private taresEnded(): Promise<void> {
     return new Promise((resolve) => {
-      if (this.state !== 'taring') return resolve();
+      if (!this.isTaring) return resolve();
       const answer = (): void => {
         clearTimeout(timer);
         this.tareAnswers.delete(answer);
@@ -193,6 +211,11 @@ class ConvertNode {
     else this.store.saveDrift();
     if (event === 'lost') this.taresLost++;
     if (event === 'lost') this.node.warn(`The board behind ${topic || 'this node'} ${ADVICE['tare lost']}`);
+    if (event === 'unmatched') this.node.warn(`The sensor behind ${topic || 'this node'} ${ADVICE['tare unmatched']}`);
+    if (event === 'inherited')
+      this.node.warn(
+        `The sensor behind ${topic || 'this node'} goes on with the tare that its address had under another topic. If it is another sensor, tare it.`,
+      );
     if (event === 'drift at end') this.node.warn(`The sensor behind ${topic || 'this node'} ${ADVICE['drift limit']}`);
   }
 
@@ -207,7 +230,7 @@ class ConvertNode {
     if (value === undefined || !this.looked || this.looked.state === 'taring' || now > this.looked.until)
       this.looked = { state: this.state, until: now + LOOK_MS };
     const { state } = this.looked;
-    if (state !== 'taring') this.tareAnswers.forEach((answer) => answer());
+    if (this.tareAnswers.size > 0 && !this.isTaring) this.tareAnswers.forEach((answer) => answer());
     this.status.show(this.statusOf(state, value));
     this.tellHealth(state);
   }

@@ -27,8 +27,13 @@ export function alarmOf(sensor: Slot<Sensor>): Problem | undefined {
 
 function refusalOf(monitor: CycleMonitor): string | undefined {
   const { sensors } = monitor;
-  const recipes = sensors.length > 0 ? sensors.map(({ state }) => state.recipe) : [monitor.recipeOf('')];
-  return recipes.find(({ refusal }) => refusal !== undefined)?.refusal;
+  if (sensors.length === 0) return monitor.recipeOf('').refusal;
+  const sensor = sensors.find(({ state }) => state.terms.barred === 'no recipe');
+  return (
+    sensor &&
+    (sensor.state.recipe.refusal ??
+      `A recipe was sent for a topic that has fallen silent, and may be meant for ${sensorName(sensor)}.`)
+  );
 }
 
 function isUnchecked(monitor: CycleMonitor): boolean {
@@ -45,7 +50,7 @@ function untaughtOf(sensor: Slot<Sensor>): Problem | undefined {
   if (barred !== 'not taught') return undefined;
   const text = recipe.options.requireEnvelope
     ? `This recipe needs an envelope, and ${sensorName(sensor)} has none. Teach it.`
-    : `This recipe's envelope was taught on a sensor that is no longer there. Teach ${sensorName(sensor)}, or forget the envelope.`;
+    : `This recipe's envelope may have been taught under another topic, address or recipe name. Teach ${sensorName(sensor)}, or forget the envelope.`;
   return { code: barred, text, blocking: true };
 }
 

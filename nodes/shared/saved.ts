@@ -5,6 +5,7 @@ import { bringBackSaved, SavedState, setAsideSaved } from '../../src/station/sav
 import { AsideSweeper } from '../../src/station/set-aside';
 import { conditionChanged } from './conditions';
 import { raise } from './node';
+import { succeed } from './successors';
 
 const RETRY_MS = 5000;
 const SWEEP_MS = 60_000;
@@ -30,24 +31,20 @@ export function savedStateOf(RED: NodeAPI, node: Node, kind: string): SavedState
   const folder = folderOf(RED);
   if (!folder) return undefined;
   // The path starts with the tab, which a node may leave.
-  const ids = (node as { _path?: string })._path?.split('/').slice(1) ?? [node.id];
+  const [tab, ...ids] = (node as { _path?: string })._path?.split('/') ?? [node.z, node.id];
   const deployed = deployedIds(RED);
+  const owner = ids.filter((id) => deployed.has(id));
   const others = statesByNode.get(node) ?? [];
-  const state: SavedState = new SavedState(
-    folder,
-    node.id,
-    kind,
-    ids.filter((id) => deployed.has(id)),
-    (error) => {
-      if (!statesByNode.get(node)?.some((other) => other !== state && other.failure)) raise(node, error);
-      conditionChanged(node);
-    },
-  );
+  const state: SavedState = new SavedState(folder, node.id, kind, owner, (error) => {
+    if (!statesByNode.get(node)?.some((other) => other !== state && other.failure)) raise(node, error);
+    conditionChanged(node);
+  });
   const retrying = setInterval(() => {
     if (state.retry()) conditionChanged(node);
   }, RETRY_MS);
   node.on('close', () => clearInterval(retrying));
   statesByNode.set(node, [...others, state]);
+  succeed(RED, node, kind, [tab, ...owner], state);
   return state;
 }
 

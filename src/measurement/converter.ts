@@ -5,6 +5,7 @@ import { round, type Unrounded } from './rounding';
 import { Smoother, SMOOTHINGS, WINDOW_RULE } from './smoothing';
 import { type Span, spanOf } from './span';
 import { readStoredTares, type StoredCounts, type StoredTares } from './stored-tares';
+import { TareHeirs } from './tare-heirs';
 import { Topics } from './topics';
 import { hasNewZero } from './trust';
 import { type TareChange, type TareRequest, Zero, type ZeroEvent } from './zero';
@@ -45,12 +46,13 @@ export class Converter {
   readonly scale: Scale;
   private readonly zeroOptions: ZeroOptions;
   private readonly topics: Topics<Channel>;
+  private readonly heirs: TareHeirs;
   private readonly smooths: boolean;
   private newcomers?: { until: number; request: TareRequest };
 
   constructor(
     options: Fields,
-    tell: (event: ZeroEvent, topic: string) => void = () => undefined,
+    private readonly tell: (event: ZeroEvent, topic: string) => void = () => undefined,
     tellTare: (change: TareChange & { topic: string }) => void = () => undefined,
   ) {
     this.scale = new Scale(options);
@@ -60,11 +62,14 @@ export class Converter {
       (smoothing === 'none' ? undefined : property.optionalNumber('window', options.window, WINDOW_RULE)) ?? 5;
     this.smooths = smoothing !== 'none' && size > 1;
     this.topics = new Topics((topic) => {
-      const zero = new Zero(
+      const zero: Zero = new Zero(
         this.zeroOptions,
         this.scale.unloaded,
         (event) => tell(event, topic),
-        (change) => tellTare({ ...change, topic }),
+        (change) => {
+          this.heirs.replaced(zero, topic);
+          tellTare({ ...change, topic });
+        },
       );
       if (this.newcomers && Date.now() < this.newcomers.until) zero.beginTare(this.newcomers.request);
       return {
@@ -74,6 +79,17 @@ export class Converter {
         altered: false,
       };
     });
+    this.heirs = new TareHeirs(this.topics);
+  }
+
+  /** A deploy may have given a sensor another topic or address. */
+  deployed(): void {
+    this.heirs.deployed();
+  }
+
+  /** Whether a sensor that is there, under this topic or under any, may lack its tare. */
+  isUnmatched(topic = ''): boolean {
+    return this.topics.matching(topic).some(({ state }) => state.zero.isUnmatched && !this.heirs.isAway(state));
   }
 
   get zeros(): Zero[] {
@@ -105,12 +121,19 @@ export class Converter {
         return counts === undefined ? [] : { topic, address, counts };
       });
     const drifts = list(({ auto }) => auto.drift || undefined);
-    return { version: 1, tares: list(({ tare }) => tare), ...(drifts.length > 0 && { drifts }) };
+    const tares = list(({ tare }) => tare);
+    return {
+      version: 1,
+      tares,
+      ...(drifts.length > 0 && { drifts }),
+      ...(tares.length > 0 && { sensors: this.heirs.save() }),
+    };
   }
 
   restore(stored: unknown): void {
     if (stored === undefined || stored === null) return;
-    const { tares, drifts } = readStoredTares(stored);
+    const { tares, drifts, sensors } = readStoredTares(stored);
+    this.heirs.restore(sensors);
     for (const { topic, address, counts } of tares) this.topics.get(topic, address).zero.tare = counts;
     if (this.zeroOptions.autoZero === 0) return;
     for (const { topic, address, counts } of drifts) this.topics.get(topic, address).zero.auto.drift = counts;
@@ -125,7 +148,9 @@ export class Converter {
 
   /** Whether a reading's force depends on earlier readings under its topic. */
   remembers(topic: string): boolean {
-    const isTared = this.topics.matching(topic).some(({ state: { zero } }) => zero.tare !== undefined || zero.isTaring);
+    const isTared = this.topics
+      .matching(topic)
+      .some(({ state: { zero } }) => zero.inForce !== undefined || zero.isTaring);
     return isTared || this.smooths || this.zeroOptions.autoZero > 0;
   }
 
@@ -164,8 +189,11 @@ export class Converter {
     return frames.map((frame, i) => toCounts(`${field}[${i}].counts`, frame.counts, 'counts'));
   }
 
-  private channelOf(topic: string, { address }: Fields): Channel {
-    return this.topics.get(topic, typeof address === 'number' ? address : undefined);
+  private channelOf(topic: string, frame: Fields): Channel {
+    const address = typeof frame.address === 'number' ? frame.address : undefined;
+    const channel = this.topics.get(topic, address);
+    if (this.heirs.heard(channel, topic, address)) this.tell('changed', topic);
+    return channel;
   }
 
   private convertFrame(
@@ -228,7 +256,7 @@ export class Converter {
   }
 
   private force({ zero }: Channel, counts: number, fsr: number): { value: number } & Partial<Unrounded> {
-    const unrounded = this.scale.force(counts - zero.auto.drift, fsr, zero.tare) + 0;
+    const unrounded = this.scale.force(counts - zero.auto.drift, fsr, zero.inForce) + 0;
     const decimals = this.scale.decimalsAt(fsr);
     return decimals === undefined ? { value: unrounded } : { value: round(unrounded, decimals), unrounded, decimals };
   }

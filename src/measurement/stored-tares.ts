@@ -1,4 +1,5 @@
 import { isRecord, property } from '../options/fields';
+import { isRoster, type Stay } from './lineage';
 
 export interface StoredCounts {
   topic: string;
@@ -12,6 +13,8 @@ export interface StoredTares {
   tares: StoredCounts[];
   /** How far `autoZero` has followed. */
   drifts?: StoredCounts[];
+  /** Which sensors were heard side by side. Version 0.1.0 did not save it. */
+  sensors?: Stay[];
 }
 
 function isList(list: unknown): list is StoredCounts[] {
@@ -22,8 +25,8 @@ function isList(list: unknown): list is StoredCounts[] {
 }
 
 export function readStoredTares(stored: unknown): Required<StoredTares> {
-  const { version, tares, drifts = [] } = isRecord(stored) ? stored : ({} as Record<string, unknown>);
-  if (version === 1 && isList(tares) && isList(drifts)) return { version, tares, drifts };
+  const { version, tares, drifts = [], sensors = [] } = isRecord(stored) ? stored : ({} as Record<string, unknown>);
+  if (version === 1 && isList(tares) && isList(drifts) && isRoster(sensors)) return { version, tares, drifts, sensors };
   throw property.error(
     'The stored tares are damaged, or come from a later version of this package. Tare again, or send msg.tare = false.',
   );

@@ -14,8 +14,11 @@ export interface TareRequest {
   onRefused?: (error: SingleTactError) => void;
 }
 
-/** `lost`: the board took a new zero, which voided a tare. `drift at end`: the zero can follow no further. */
-export type ZeroEvent = 'changed' | 'lost' | 'drifted' | 'drift at end';
+/**
+ * `lost`: the board took a new zero, which voided a tare. `drift at end`: the zero can follow no further.
+ * `inherited`, `unmatched`: the tare of a sensor that is no longer there is this one's, or may be.
+ */
+export type ZeroEvent = 'changed' | 'lost' | 'inherited' | 'unmatched' | 'drifted' | 'drift at end';
 
 /** In counts. */
 export interface TareChange {
@@ -30,6 +33,7 @@ type Sample = ZeroReading & Pick<Trust, 'missed' | 'zeroMoved'> & { raw?: number
 export class Zero {
   tare?: number;
   readonly auto: AutoZero;
+  private inherited?: number | 'unmatched';
   private attempt?: { taring: Taring; request: TareRequest };
   private readonly screen = new FalseZeros<Sample>();
   /** The zero has leapt since the last reading. */
@@ -52,6 +56,16 @@ export class Zero {
     return this.attempt !== undefined;
   }
 
+  /** Its own tare, or else that of the sensor that it was before an edit. */
+  get inForce(): number | undefined {
+    return this.tare ?? (this.inherited === 'unmatched' ? undefined : this.inherited);
+  }
+
+  /** It may lack a tare that it had under another name, so no reading can be trusted until it is tared or cleared. */
+  get isUnmatched(): boolean {
+    return this.inherited === 'unmatched';
+  }
+
   get hasReadings(): boolean {
     return this.lastTime !== undefined;
   }
@@ -66,11 +80,28 @@ export class Zero {
 
   clear(by?: string): void {
     this.attempt = undefined;
-    this.leapt ||= this.tare !== undefined || this.auto.drift !== 0;
+    this.leapt ||= this.inForce !== undefined || this.auto.drift !== 0;
     this.set(undefined, by);
   }
 
-  /** True if this reading is the first on a new zero of this node's making. */
+  cancelTare(): void {
+    this.attempt = undefined;
+  }
+
+  inherit(tare: number | 'unmatched' | undefined): void {
+    if (tare === this.inherited) return;
+    this.inherited = tare;
+    this.leapt ||= this.hasReadings;
+    this.tell(tare === undefined ? 'changed' : tare === 'unmatched' ? tare : 'inherited');
+  }
+
+  /** Its sensor goes on under another name, and has a zero of its own there. */
+  handOver(): void {
+    this.tare = this.attempt = undefined;
+    this.auto.reset();
+  }
+
+  /** True if this reading is the first on a new zero of this node's making, or on one that is in doubt. */
   add(sample: Sample): boolean {
     if (sample.zeroMoved) this.boardZeroMoved();
     sample.pace = this.pace;
@@ -82,20 +113,21 @@ export class Zero {
     }
     const { leapt } = this;
     this.leapt = false;
-    return leapt;
+    return leapt || this.isUnmatched;
   }
 
   private set(tare: number | undefined, by?: string): void {
-    if ((tare ?? this.tare) !== undefined) this.tellTare({ from: this.tare, to: tare, by });
+    if ((tare ?? this.tare ?? this.inherited) !== undefined) this.tellTare({ from: this.inForce, to: tare, by });
     this.tare = tare;
+    this.inherited = undefined;
     this.auto.reset();
     this.toldOfEnd = false;
   }
 
   /** A tare that is under way starts again. */
   private boardZeroMoved(): void {
-    const [hadTare, hadDrift] = [this.tare !== undefined, this.auto.drift !== 0];
-    this.set(undefined);
+    const [hadTare, hadDrift] = [this.inForce !== undefined, this.auto.drift !== 0];
+    if (!this.isUnmatched) this.set(undefined);
     if (this.attempt) this.beginTare(this.attempt.request);
     if (hadTare || hadDrift) this.tell(hadTare ? 'lost' : 'changed');
   }
@@ -112,7 +144,7 @@ export class Zero {
 
   private follow({ counts, time }: ZeroReading): void {
     const { auto } = this;
-    if (!auto.add(counts - (this.tare ?? this.unloaded), time)) return;
+    if (!auto.add(counts - (this.inForce ?? this.unloaded), time)) return;
     const isNews = auto.isAtEnd && !this.toldOfEnd;
     this.toldOfEnd = isNews || (this.toldOfEnd && Math.abs(auto.drift) > REARM_SHARE * DRIFT_LIMIT);
     this.tell(isNews ? 'drift at end' : 'drifted');

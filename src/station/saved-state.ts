@@ -88,6 +88,18 @@ export class SavedState {
     }
   }
 
+  /** What is saved, also if it is set aside, without moving or changing a file. Undefined if nothing can be read. */
+  peek(): object | undefined {
+    try {
+      const file = fs.existsSync(this.file)
+        ? this.file
+        : path.join(asideFolderOf(this.folder), path.basename(this.file));
+      return parse(unwritten.get(this.file) ?? readText(file)).state as object;
+    } catch {
+      return undefined;
+    }
+  }
+
   /** The next save moves the file aside, and does not overwrite it. */
   keepAside(): void {
     this.unreadable = true;

@@ -1,4 +1,5 @@
 import { withCode } from '../../errors';
+import { type Holds, Lineage } from '../../measurement/lineage';
 import { type Slot, Topics } from '../../measurement/topics';
 import { input, unbuffered } from '../../options/fields';
 import type { JudgingChange } from '../../station/events';
@@ -11,10 +12,10 @@ import type { CycleResult, Judging } from '../result';
 import { CYCLE_SIGNALS, MONITOR_COMMANDS } from './command';
 import { limitsOf } from './cycle-options';
 import { Guards } from './guards';
-import { Lineage } from './lineage';
 import { Newcomers } from './newcomers';
 import { type Part, partNameOf } from './parts';
 import { currentKeyOf, type Recipe, type Recipes } from './recipes';
+import { listedOf, renamesOf } from './renames';
 import { Sensor } from './sensor';
 import {
   readStoredGuards,
@@ -54,6 +55,10 @@ function recordOf({ refusal, name, options }: Recipe): object | null {
   return refusal === undefined ? { name: name ?? null, limits: limitsOf(options) } : null;
 }
 
+function taughtFor(key: string): Holds<Sensor> {
+  return ({ state }) => state.teaching.envelopes.has(key);
+}
+
 /** Judges the presses of any number of sensors, and takes commands for them. It has no timers: call `tick` every few hundredths of a second. */
 export class CycleMonitor {
   readonly guards = new Guards(() => this.sensors);
@@ -61,7 +66,11 @@ export class CycleMonitor {
   /** By topic. The empty one is for all others. */
   private readonly chosen = new Map<string, Recipe>();
   private readonly newcomers = new Newcomers((part) => this.giveUp({ topic: '' }, part));
-  private readonly lineage = new Lineage();
+  private readonly lineage = new Lineage<Sensor>(this.topics, ({ pulse }) => pulse.isAway);
+  private readonly hasOwnRecipe: Holds<Sensor> = (slot) =>
+    slot.topic !== '' && this.chosen.has(slot.topic) && this.lineage.wasHeard(slot);
+  /** The keys of recipes that may have had an envelope under another name. */
+  private unmatched = new Set<string>();
   private readonly stalls = new Stalls();
   /** Parts that were waiting when the node last stopped. Their presses may have come since. */
   private orphans: StoredParts['parts'] = [];
@@ -104,7 +113,7 @@ export class CycleMonitor {
     return groups.map((group) => {
       const sensor = this.topics.get(topic, group[0].address);
       if (!sensor.pulse.seen) this.welcome(sensor, group);
-      if (this.lineage.heard(sensor, topic, group[0].address) && this.hasEnvelopes) this.listener.changed?.('recipes');
+      if (this.lineage.heard(sensor, topic, group[0].address) && this.keepsBySensor) this.listener.changed?.('recipes');
       sensor.smoothed = message.smoothed === true;
       sensor.feed(group, spanned);
       return sensor;
@@ -156,7 +165,10 @@ export class CycleMonitor {
     return {
       chosen: [...this.chosen].map(([topic, { choice, refusal, key }]) => ({ topic, choice, refusal, key })),
       taught,
-      ...(taught.length > 0 && { sensors: this.lineage.save(taught) }),
+      ...(this.keepsBySensor && {
+        sensors: this.lineage.save([...taught, ...this.topics.all().filter(this.hasOwnRecipe)]),
+      }),
+      ...((taught.length > 0 || this.unmatched.size > 0) && { listed: listedOf(this.recipes.all, this.unmatched) }),
     };
   }
 
@@ -177,9 +189,12 @@ export class CycleMonitor {
     try {
       const stored = load();
       if (stored === undefined) return;
-      const { chosen, taught, sensors = [] } = readStoredRecipes(stored);
+      const { chosen, taught, sensors = [], listed } = readStoredRecipes(stored);
+      const keys = new Set(taught.flatMap(({ envelopes }) => envelopes.map(({ key }) => key)));
+      const listedNow = listedOf(this.recipes.all, this.unmatched);
+      const { renamed, unmatched } = renamesOf(listed ?? listedNow, listedNow, keys);
+      this.unmatched = new Set(unmatched);
       // A sent recipe without a name is known by its limits, of which a deploy may have changed the node's.
-      const renamed = new Map<string, string>();
       for (const { topic, choice, refusal, key } of chosen) {
         const recipe = refusal === undefined ? this.recipes.choose(choice) : this.recipes.refused(String(refusal));
         this.chosen.set(topic, recipe);
@@ -191,7 +206,11 @@ export class CycleMonitor {
         for (const { key, envelope } of envelopes) teaching.envelopes.set(keyOf(key), envelope);
         if (lesson) teaching.begin({ ...lesson, key: keyOf(lesson.key) });
       }
+      for (const { topic, address } of sensors)
+        if (topic !== '' && this.chosen.has(topic)) this.topics.get(topic, address);
       this.lineage.restore(sensors, taught);
+      // The next deploy is held against this list.
+      if (listed && JSON.stringify(listed) !== JSON.stringify(listedNow)) this.listener.changed?.('recipes');
     } catch (thrown) {
       const error = withCode(thrown, 'STORAGE_FAILED');
       this.applyRecipe('', this.recipes.refused(error.message));
@@ -215,8 +234,9 @@ export class CycleMonitor {
     for (const { topic, state } of this.topics.all()) state.order({ setup: this.guards.isSetup(topic) });
   }
 
-  private get hasEnvelopes(): boolean {
-    return this.topics.all().some(({ state }) => state.teaching.envelopes.size > 0);
+  /** Whether anything is kept that an edit of a topic or an address could part from its sensor. */
+  private get keepsBySensor(): boolean {
+    return this.topics.all().some((slot) => slot.state.teaching.envelopes.size > 0 || this.hasOwnRecipe(slot));
   }
 
   private createSensor(topic: string): Sensor {
@@ -226,12 +246,14 @@ export class CycleMonitor {
     const sensor: Sensor = new Sensor(this.recipeOf(topic), this.guards.isSetup(topic), this.recipes.cycleBy, {
       result: (result, recipe) => this.emit(slot(), result, recipe),
       isLocked: () => this.guards.isLocked(slot()),
+      lacksRecipe: () => this.formerWithRecipe(slot()) !== undefined,
       inherited: (key) => {
-        const forerunner = this.lineage.forerunner(slot(), key, this.topics.all());
-        return forerunner === 'lost' ? forerunner : forerunner?.state.teaching.envelopes.get(key);
+        const forerunner = this.lineage.forerunner(slot(), taughtFor(key));
+        if (!forerunner) return this.unmatched.has(key) ? 'lost' : undefined;
+        return forerunner === 'lost' ? forerunner : forerunner.state.teaching.envelopes.get(key);
       },
       taught: (lesson, review, envelope, before) => {
-        const forerunner = this.lineage.forerunner(slot(), lesson.key, this.topics.all());
+        const forerunner = this.lineage.forerunner(slot(), taughtFor(lesson.key));
         const inherited = forerunner === 'lost' ? undefined : forerunner?.state.teaching.forget(lesson.key);
         this.listener.changed?.('recipes');
         this.envelopeChanged(slot(), before ?? inherited, envelope, lesson);
@@ -239,6 +261,11 @@ export class CycleMonitor {
       },
     });
     return sensor;
+  }
+
+  private formerWithRecipe(slot: Slot<Sensor>): Slot<Sensor> | 'lost' | undefined {
+    const mayLack = this.chosen.size > Number(this.chosen.has('')) && slot.state.pulse.seen && !this.hasOwnRecipe(slot);
+    return mayLack ? this.lineage.forerunner(slot, this.hasOwnRecipe) : undefined;
   }
 
   private welcome(sensor: Sensor, readings: Reading[]): void {
@@ -296,6 +323,10 @@ export class CycleMonitor {
 
   private applyRecipe(topic: string, recipe: Recipe): void {
     if (topic === '') this.chosen.clear();
+    for (const slot of this.topics.matching(topic)) {
+      const former = this.formerWithRecipe(slot);
+      if (former && former !== 'lost') this.chosen.delete(former.topic);
+    }
     this.chosen.set(topic, recipe);
     if (topic === '' && this.newcomers.lesson?.key !== recipe.key) this.newcomers.lesson = undefined;
     for (const { state } of this.topics.matching(topic)) state.order({ recipe });
@@ -323,8 +354,9 @@ export class CycleMonitor {
     this.requireRecipes(slots.map(({ state }) => state.recipe));
     for (const slot of slots) {
       const { key } = slot.state.recipe;
-      const forerunner = slot.state.pulse.seen ? this.lineage.forerunner(slot, key, this.topics.all()) : undefined;
-      const former = forerunner === 'lost' ? this.lineage.forerunners(slot, key, this.topics.all()) : [forerunner];
+      this.unmatched.delete(key);
+      const forerunner = slot.state.pulse.seen ? this.lineage.forerunner(slot, taughtFor(key)) : undefined;
+      const former = forerunner === 'lost' ? this.lineage.forerunners(slot, taughtFor(key)) : [forerunner];
       for (const each of [slot, ...former]) {
         const envelope = each?.state.teaching.forget(key);
         if (envelope) this.envelopeChanged(slot, envelope, undefined, { by });

@@ -42,14 +42,14 @@ export function nameOf(reader: FieldReader, field: string, given: unknown): stri
   return text.trim();
 }
 
-function keyOf(options: Partial<CycleOptions>): string {
+export function limitsKeyOf(options: Partial<CycleOptions>): string {
   return JSON.stringify(Object.fromEntries(KEY_FIELDS.map((field) => [field, options[field]])));
 }
 
 /** Version 0.1.0 kept the envelope of a recipe without a name under all of its options. */
 export function currentKeyOf(stored: string): string {
   const options = fromJson(stored);
-  return isRecord(options) && 'partTimeout' in options ? keyOf(options) : stored;
+  return isRecord(options) && 'partTimeout' in options ? limitsKeyOf(options) : stored;
 }
 
 function isLeftOut(value: unknown): boolean {
@@ -155,7 +155,7 @@ export class Recipes {
       return {
         name,
         number,
-        key: name?.toLowerCase() ?? keyOf(options),
+        key: name?.toLowerCase() ?? limitsKeyOf(options),
         options,
         choice: structuredClone({ name, ...(number !== undefined && { number }), ...set }),
       };

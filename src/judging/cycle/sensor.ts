@@ -23,6 +23,8 @@ const FAILURE_KEPT_MS = 60_000;
 export interface SensorListener extends TeachingListener {
   result(result: CycleResult, recipe: Recipe): void;
   isLocked(): boolean;
+  /** A recipe was sent for a sensor that this one may once have been, and none since. */
+  lacksRecipe(): boolean;
   /** For a recipe that it was not taught: the envelope of the sensor that it once was, or that this cannot be told. */
   inherited(key: string): Terms['envelope'] | 'lost';
 }
@@ -230,7 +232,7 @@ export class Sensor {
   }
 
   private termsOf(recipe: Recipe, setup: boolean): Terms {
-    if (recipe.refusal !== undefined) return { recipe, setup, barred: 'no recipe' };
+    if (recipe.refusal !== undefined || this.listener.lacksRecipe()) return { recipe, setup, barred: 'no recipe' };
     const { learn, envelope: own } = this.teaching.termsFor(recipe.key);
     const found = learn ? undefined : (own ?? this.listener.inherited(recipe.key));
     const envelope = found === 'lost' ? undefined : found;

@@ -1,5 +1,6 @@
 /** What a monitor saves. Later versions of the package must go on reading this. */
 import { SingleTactError } from '../../errors';
+import { isRoster, type Stay } from '../../measurement/lineage';
 import { isRecord } from '../../options/fields';
 import { type Envelope, parseTeach, readEnvelope } from '../checks/envelope/envelope';
 import type { Part } from './parts';
@@ -18,8 +19,10 @@ export interface StoredRecipes {
   /** By topic; the empty one is for all others. `choice` is a `msg.recipe`. */
   chosen: { topic: string; choice: unknown; refusal?: string; key?: string }[];
   taught: (SensorId & { envelopes: { key: string; envelope: Envelope }[]; lesson?: Lesson })[];
-  /** The first and the last round in which each sensor was heard. Version 0.1.0 saved neither these nor `key`. */
-  sensors?: (SensorId & { from: number; to: number })[];
+  /** Which sensors were heard side by side. Version 0.1.0 saved neither these, nor `listed`, nor `key`. */
+  sensors?: Stay[];
+  /** The node's recipes. `unmatched`: it may have had an envelope under another name. */
+  listed?: { key: string; limits: string; unmatched?: boolean }[];
 }
 
 export interface StoredGuards {
@@ -52,11 +55,12 @@ function checkTaught({ envelopes, lesson }: Record<string, unknown>): void {
 
 export function readStoredRecipes(stored: unknown): StoredRecipes {
   try {
-    const { chosen, taught, sensors = [] } = stored as Record<string, unknown>;
+    const { chosen, taught, sensors = [], listed = [] } = stored as Record<string, unknown>;
     sensorsIn(chosen);
     sensorsIn(taught).forEach(checkTaught);
-    if (!sensorsIn(sensors).every(({ from, to }) => Number.isSafeInteger(from) && Number.isSafeInteger(to)))
-      throw new Error('no rounds');
+    if (!isRoster(sensors)) throw new Error('no rounds');
+    if (!Array.isArray(listed) || !listed.every((item) => isRecord(item) && typeof item.key === 'string'))
+      throw new Error('no recipes');
     return stored as StoredRecipes;
   } catch {
     throw new SingleTactError('STORAGE_FAILED', `The saved recipe and envelopes are damaged. ${RECIPES_REMEDY}`);
