@@ -78,6 +78,7 @@ export const WORDS = {
   'problem.tension': 'The sensor reads below zero. Check that it lies flat, then tap Tare.',
   'problem.overload': 'The sensor is overloaded. Take the force off.',
   'problem.tare lost': 'The sensor has restarted. Take everything off it, then tap Tare.',
+  'problem.tare unmatched': 'The sensor needs a new zero. Take everything off it, then tap Tare.',
   'problem.drift limit': 'The zero has drifted far. Take everything off the sensor, then tap Tare.',
   'problem.nothing checked': 'No limits are set, so every press passes. Call maintenance.',
   'problem.smoothed': 'The force is smoothed, so a short spike may pass. Tell maintenance.',
