@@ -77,6 +77,12 @@ describe('a monitor with two mishaps at once', () => {
     assert.deepEqual(line.told(), ['A double hit', 'B no press', 'ok']);
   });
 
+  it('gives up a part that was scanned during the second of two hits', () => {
+    const line = rested().command({ part: 'A' }).hit(6).run(150).run(100, 6).command({ part: 'B' });
+    line.hit(halfSine(1, 5)).run(1000).press(6);
+    assert.deepEqual(line.told(), ['A double hit', 'B no press', 'ok']);
+  });
+
   it('gives one verdict to a part that is scanned twice under a force that has had its own', () => {
     const line = rested({ maxDuration: 1000 }).command({ part: 'A' }).run(1500, 6);
     line.command({ part: 'B' }).run(50, 6).command({ part: 'B' }).run(50, 6).run(1000);

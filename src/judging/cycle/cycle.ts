@@ -234,9 +234,7 @@ export class Cycle {
     if (isAtTrigger || (state.name === 'pressing' && !this.isReleased(reading))) {
       if (state.name === 'armed') this.begin(press, step);
       state.name = 'pressing';
-      const { hits } = press;
       press.on(reading, elapsed);
-      if (hits > 0 && press.hits > hits) this.next.markHit();
       this.baseline.loaded(reading, options, true);
       if (this.cycleBy === 'force' && press.duration > options.maxDuration) this.finish(state);
       return;
@@ -298,7 +296,7 @@ export class Cycle {
     this.show({ result, since: monotonic() });
     this.listener.result(result, terms.recipe);
     // A second hit that spoilt the press may have been the waiting part's.
-    if (this.next.part?.late || (this.next.wasHit && result.verdict !== 'ok')) this.next.replace(undefined);
+    if (this.next.part?.late || (press.hits > 1 && result.verdict !== 'ok')) this.next.replace(undefined);
     else if (this.next.part) this.outdate();
   }
 

@@ -28,21 +28,12 @@ export function partNameOf(given: unknown): string {
 
 /** The part that waits for its press. Each one leaves once: with a press, or through `giveUp`. */
 export class WaitingPart {
-  private waiting?: { part: Part; since: number; wasHit?: true };
+  private waiting?: { part: Part; since: number };
 
   constructor(private readonly giveUp: (part: Part) => void) {}
 
   get part(): Part | undefined {
     return this.waiting?.part;
-  }
-
-  /** The open press has had a further hit since this part came. */
-  get wasHit(): boolean {
-    return this.waiting?.wasHit === true;
-  }
-
-  markHit(): void {
-    if (this.waiting) this.waiting.wasHit = true;
   }
 
   /** Whatever waited before has had no press. */
