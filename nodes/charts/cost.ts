@@ -46,8 +46,9 @@ export function chartWarning(name: string, chart: ChartSettings, feed: Feed): st
     feed.pointsPerSecond / feed.topics > 50
       ? ' For a longer chart, set the singletact in node to send one value per interval: its maximum shows short peaks.'
       : '';
+  // The editor shows the first 80 characters.
   return (
-    `The chart "${name}" gets ${Math.round(feed.pointsPerSecond)} readings a second, and keeps so many that it will stall Node-RED. ` +
-    `Open it, and set "X-Axis Limit" to ${limit} or less.${fewer}`
+    `Set the X-Axis Limit of the chart "${name}" to ${limit}, or it will stall Node-RED. ` +
+    `It gets ${Math.round(feed.pointsPerSecond)} readings a second, and copies all that it keeps at each one.${fewer}`
   );
 }

@@ -69,7 +69,7 @@ describe("the dashboard's chart", () => {
     assert.equal(warnings().length, 1);
     assert.match(
       warnings()[0],
-      /singletact-convert.*The chart "hour" gets \d+ readings a second.*"X-Axis Limit" to \d+ seconds/,
+      /singletact-convert.*X-Axis Limit of the chart "hour" to \d+ seconds.*gets \d+ readings a second/,
     );
   });
 
@@ -77,7 +77,7 @@ describe("the dashboard's chart", () => {
     for (let i = 0; i < 2; i++) {
       await deploy({ mode: 'batch' }, chart());
       await warned(1);
-      assert.match(warnings()[0], /"X-Axis Limit".*one value per interval/);
+      assert.match(warnings()[0], /X-Axis Limit.*one value per interval/);
     }
   });
 
