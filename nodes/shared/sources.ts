@@ -11,14 +11,16 @@ const SOURCE = Symbol('singletact in node');
 const HEARD_MS = 2000;
 const SENSOR_LIMIT = 1000;
 
-/** The bus of each in node that runs. */
-const buses = new Map<string, string>();
+/** The in nodes that run, each as its bus's id and its own. */
+const running = new Set<string>();
+const busOf = (source: string): string => source.split('\n')[0];
 
 /** For an in node: what each of its messages carries. */
 export function sourceMark(node: Node, bus: string): object {
-  buses.set(node.id, bus);
-  node.on('close', () => buses.delete(node.id));
-  return { [SOURCE]: node.id };
+  const source = `${bus}\n${node.id}`;
+  running.add(source);
+  node.on('close', () => running.delete(source));
+  return { [SOURCE]: source };
 }
 
 /** For a node that keeps something for each sensor. */
@@ -29,12 +31,12 @@ export class Sources {
   mixUpIn(msg: Message): SingleTactError | undefined {
     const source: unknown = Reflect.get(msg, SOURCE);
     const frame: unknown = Array.isArray(msg.payload) ? msg.payload[0] : msg.frame;
-    if (typeof source !== 'string' || !isRecord(frame) || !buses.has(source)) return undefined;
+    if (typeof source !== 'string' || !isRecord(frame)) return undefined;
 
     const key = `${frame.address} ${msg.topic}`;
     const [last, at] = [this.latest.get(key), monotonic()];
-    const otherBus = last && at - last.at < HEARD_MS && buses.get(last.source);
-    const mixedAt = otherBus && otherBus !== buses.get(source) ? at : (last?.mixedAt ?? -Infinity);
+    const isMixed = last && at - last.at < HEARD_MS && running.has(last.source) && busOf(last.source) !== busOf(source);
+    const mixedAt = isMixed ? at : (last?.mixedAt ?? -Infinity);
     if (!last && this.latest.size >= SENSOR_LIMIT) this.latest.clear();
     this.latest.set(key, { source, at, mixedAt });
     if (at - mixedAt >= HEARD_MS) return undefined;
