@@ -113,6 +113,13 @@ function fetchNode(version) {
 
 const fetchNodeRed = (version) => path.join(fetchPackages(`node-red${version}`, `node-red@${version}`), 'node-red');
 
+/** A version whose dependencies all come from npm. Later ones fetch a tarball from their maker's own server. */
+const fetchModbus = () =>
+  path.join(
+    fetchPackages('modbus', 'node-red-contrib-modbus@5.23.3', '--ignore-scripts', '--omit=optional'),
+    'node-red-contrib-modbus',
+  );
+
 /** Installs with that Node, so that `engines` are checked against it, and i2c-bus is compiled against its headers. */
 function withTarball({ node, env }, nodeRed) {
   return { node, nodeRed: fetchNodeRed(nodeRed), installed: install(pack().tarball, { env }) };
@@ -139,4 +146,4 @@ const EXTREMES = [
   { node: '26', nodeRed: '5', prepare: once(() => withTarball(fetchNode('26'), '5')) },
 ];
 
-module.exports = { PLATFORMS, EXTREMES, node26, pack, install };
+module.exports = { PLATFORMS, EXTREMES, fetchModbus, node26, pack, install };
