@@ -98,6 +98,16 @@ describe('a station of four sensors in trouble, in Chromium', () => {
     assert.equal(await page.locator('.sc-lamp.ok').count(), 0);
   });
 
+  it('takes the green away for a scan that is refused', async () => {
+    await green();
+    await page.getByLabel('Next part').fill('x'.repeat(2000));
+    await operator.click('enter');
+    await operator.sees('.sc-notice', 'Part refused. Scan it again.');
+    await client.inbox.take(5, ({ topic }) => topic === '8/frames');
+    assert.deepEqual(await operator.texts('.sc-lamp.ok'), []);
+    await operator.click('close');
+  });
+
   it('raises an alarm on the screen and on MQTT with LOW 8 and HIGH 7', async () => {
     await green();
     await setVariables({ LOW: '8' });

@@ -108,7 +108,7 @@ describe('the examples with a dashboard, under npm start', () => {
     assert.deepEqual(['singletact-bus', 'singletact-station', 'ui-page', 'ui-base'].map(count), [3, 2, 5, 1]);
 
     operator = await Operator.open(station.dashboard);
-    await operator.sees('.sc-lamp.alarm', /NOT READY.*Another station is already named "station1"/);
+    await operator.sees('body', 'multiple pages configured with the same URL');
     const client = await subscribe(station.brokerPort);
     const results = await client.inbox.take(2, ({ topic }) => topic === '4/cycle');
     await client.close();
@@ -116,14 +116,20 @@ describe('the examples with a dashboard, under npm start', () => {
     assert.ok(results[1].payload.start - results[0].payload.start > 2500);
 
     const copied = (type) => flows.findLast((node) => node.type === type).id;
+    const tab = flows.find(({ id }) => id === copied('singletact-station')).z;
+    await station.deploy('full', (_nodes, all) =>
+      all.filter(({ type, z }) => type === 'ui-page' && z === tab).forEach((page) => (page.path += '2')),
+    );
+    await operator.page.goto(`${station.dashboard}2`);
+    await operator.sees('.sc-lamp.alarm', /NOT READY.*Another station is already named "station1"/);
     await station.deploy('full', (nodes) => (nodes[copied('singletact-station')].name = 'station2'));
     await operator.sees('.sc-lamp.alarm', /NOT READY.*Another dashboard page already has the name "Station"/);
-    await station.deploy('full', (nodes) => (nodes[nodes[copied('singletact-station')].z].disabled = true));
+    await station.deploy('full', (nodes) => (nodes[tab].disabled = true));
   });
 
   it('show each force and verdict, their sum, and a centre of force that follows the load', async () => {
     const { page } = operator;
-    await page.reload();
+    await page.goto(station.dashboard);
     await operator.sees('.sc-header', 'SIMULATED');
     await page.locator('.sc-header').getByRole('link', { name: 'Four sensors' }).click();
     await operator.sees('.sc-lamp.all.ok', 'ALL OK');
@@ -188,7 +194,11 @@ describe('the stations in a Node-RED of their own, in Chromium', () => {
   it('load their code below another httpNodeRoot', async () => {
     await open({ httpNodeRoot: '/plant/line3' }, example('Press station', publish()), '/plant/line3/dashboard/station');
     await operator.sees('.sc-lamp.ok');
-    assert.deepEqual(operator.problems, []);
+    // The dashboard looks for its own icon below the default root.
+    assert.deepEqual(
+      operator.problems.filter((text) => !text.includes('/dashboard/favicon')),
+      [],
+    );
   });
 
   it("still show verdicts, curves and the history as release 607f59d has them, beside today's plate", async () => {
