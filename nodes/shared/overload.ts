@@ -71,7 +71,7 @@ export function overloadOf(link: Link): Overload | undefined {
     label: `full→${label ?? (canSlow ? 'accum. 5' : 'split bus')}`,
     advice:
       `The bus is full: its boards make ${Math.round(made)} frames a second, and it carries ${Math.round(carried)}. ` +
-      `${steps.charAt(0).toUpperCase()}${steps.slice(1)}. See docs/wiring.md.`,
+      `${steps.charAt(0).toUpperCase()}${steps.slice(1)}. See docs/guides/hardware.md.`,
   };
 }
 
@@ -87,7 +87,7 @@ export function overloadAdvice(link: Link): string {
   const overload = overloadOf(link);
   if (overload) return overload.advice;
   if (bridge === 'stock')
-    return `The stock bridge needs a host that never pauses, and every board in its place. ${ourSketch(link)}, which needs neither: see docs/firmware.md.`;
+    return `The stock bridge needs a host that never pauses, and every board in its place. ${ourSketch(link)}, which needs neither: see docs/guides/hardware.md.`;
   if (bridge === 'streaming') return "If transfers fail, check the bridge's cable and the I2C wires.";
   return "Lighten this machine's load, or put fewer sensors on its bus.";
 }

@@ -46,7 +46,7 @@ describe('the topics', () => {
   const codeIn = (text) => [...text.matchAll(/`([^`]+)`/g)].map(([, code]) => code);
   /** The rows of the first table under a heading of the manual. */
   function tableOf(heading) {
-    const [table] = /(^\|.*\n)+/m.exec(read('docs/mqtt.md').split(`\n## ${heading}\n`)[1]);
+    const [table] = /(^\|.*\n)+/m.exec(read('docs/reference/mqtt.md').split(`\n## ${heading}\n`)[1]);
     const rows = table.trim().split('\n').slice(2);
     return rows.map((row) =>
       row

@@ -4,7 +4,7 @@ const { anyHabits } = require('../support/habits');
 const { check, fc } = require('../support/property');
 const { LIMITS, runShift, seeded, SHAPES } = require('../support/shift');
 
-/** In newtons, for a 10 N sensor with the safe settings. docs/judging.md says what it is made of. */
+/** In newtons, for a 10 N sensor with safe settings. docs/internals/accuracy.md says what it is made of. */
 const UNCERTAINTY = 0.6;
 const PRESSES_PER_RUN = 20;
 

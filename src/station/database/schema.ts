@@ -1,4 +1,4 @@
-/** docs/results.md describes the tables. A change needs a new step. */
+/** src/station/README.md describes the tables. A change needs a new step. */
 
 /** "STac", which marks the file as ours. */
 export const APPLICATION_ID = 0x53546163;

@@ -1,4 +1,4 @@
-/** Every topic under `<root>/<station>/`, and what it carries. The tables in docs/mqtt.md are tested against this. */
+/** Every topic under `<root>/<station>/`, and what it carries. docs/reference/mqtt.md is tested against this. */
 import type { ErrorCode } from '../../errors';
 import type { StoredResult } from '../entry';
 

@@ -6,8 +6,10 @@ const { reservePort } = require('../ports');
 const { ended } = require('../remote');
 const { scratch } = require('../scratch');
 
-/** The stanza of docs/wiring.md, so that the one which users copy is the one that is tested. */
-const STANZA = /```yaml\n([^`]*)```/.exec(fs.readFileSync(path.join(__dirname, '../../../docs/wiring.md'), 'utf8'))[1];
+/** The stanza of docs/guides/hardware.md, so that the one which users copy is the one that is tested. */
+const STANZA = /```yaml\n([^`]*)```/.exec(
+  fs.readFileSync(path.join(__dirname, '../../../docs/guides/hardware.md'), 'utf8'),
+)[1];
 
 /** Connecting would count as a client. */
 function listens(port) {

@@ -14,7 +14,7 @@
  */
 const { RECIPES, SETTLE } = require('./plan');
 
-/** docs/judging.md: no press whose true peak lies further than this outside its limits is `ok`. */
+/** docs/internals/accuracy.md: no press whose true peak lies further than this outside its limits is `ok`. */
 const UNCERTAINTY = 0.6;
 /** Within this, a command and a reading may come in either order. */
 const RACE_MS = 12;

@@ -1,4 +1,4 @@
-/** A band around the shape of good presses: what the rest of judging uses of it. docs/envelopes.md has the method. */
+/** A band around the shape of good presses: what the rest of judging uses of it. The README beside it has the method. */
 import { fromJson, input, isRecord, unbuffered } from '../../../options/fields';
 
 export { checkEnvelope } from './check';
