@@ -208,6 +208,20 @@ function select(id: number): void {
     font-size: 0.8em;
   }
 }
+@container (max-width: 24em) {
+  .sc-results .tabs {
+    flex-basis: 100%;
+  }
+  .sc-results .sc-row > button {
+    flex: 1;
+  }
+  .sc-results table {
+    font-size: 0.82em;
+  }
+  .sc-results .text {
+    min-width: 3em;
+  }
+}
 @container (max-width: 32em) {
   .sc-results .wide {
     display: none;
