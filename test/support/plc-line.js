@@ -140,16 +140,13 @@ class Plc {
   }
 
   get words() {
-    const text = Buffer.alloc(32);
-    text.write(this.part.name);
     const cycle = this.state === 'starting' || this.state === 'pressing';
-    const part = Array.from({ length: 16 }, (_, i) => text.readUInt16BE(2 * i));
     return [
       Number(cycle) | (Number(this.acknowledge) << 2),
       this.part.recipe.number,
       this.heartbeat,
       this.taken,
-      ...part,
+      ...this.part.words,
     ];
   }
 
@@ -240,7 +237,8 @@ class Line {
     const flaw = this.random() < 0.4 ? ['weak', 'strong', 'missing', 'late'][Math.floor(4 * this.random())] : undefined;
     const sensor = Math.floor(this.setup.sensors * this.random());
     peaks[sensor] = { weak: recipe.low - 1.2, strong: recipe.high + 2, missing: 0 }[flaw] ?? peaks[sensor];
-    return { name: `P${++this.made}`, recipe, peaks, flaw, sensor };
+    const text = Buffer.from(`P${++this.made}`.padEnd(8));
+    return { words: [0, 2, 4, 6].map((at) => text.readUInt16BE(at)), recipe, peaks, flaw, sensor };
   }
 
   press(part) {
