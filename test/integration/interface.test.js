@@ -4,6 +4,7 @@ const { root } = require('../support/node-red');
 const { useNodeRed } = require('../support/suite');
 
 const RELEASED = require('../fixtures/0.1.0-607f59d/interface.json');
+const LISTED = require('../fixtures/interface.json');
 
 describe('the public interface', () => {
   const suite = useNodeRed();
@@ -15,5 +16,9 @@ describe('the public interface', () => {
       RELEASED.filter((name) => !today.includes(name)),
       [],
     );
+  });
+
+  it('has no name but those that were listed on purpose, since what ships stays', () => {
+    assert.deepEqual(today, LISTED);
   });
 });

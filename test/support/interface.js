@@ -46,6 +46,7 @@ const PUBLIC_TYPES = {
   'index.ts': ['Bus', 'BusOptions', 'ErrorCode', 'ForceOptions', 'Frame', 'Range', 'Recording', 'Sensor', 'Settings'],
   'measurement/span.ts': ['Span'],
   judging: ['CycleResult', 'Doubt', 'Failure', 'Judging', 'Lamp', 'Limits', 'Verdict'],
+  plc: ['Signals', 'Status'],
   station: ['Action', 'Filter', 'Lamp', 'Statistics'],
 };
 
