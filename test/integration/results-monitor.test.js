@@ -95,9 +95,9 @@ describe("a real monitor's results", () => {
     }
 
     const [header, ...lines] = (await ask('export', { recipe: RECIPE.name })).trim().split('\r\n').map(cellsOf);
-    const [notched, unpressed] = lines
-      .slice(3)
-      .map((cells) => Object.fromEntries(header.map((name, i) => [name, cells[i]])));
+    const taught = (await ask('export', { recipe: RECIPE.name, setup: true })).trim().split('\r\n').slice(1);
+    assert.deepEqual([lines.length, taught.length], [2, 3]);
+    const [notched, unpressed] = lines.map((cells) => Object.fromEntries(header.map((name, i) => [name, cells[i]])));
     const {
       limits: { windows, ...limits },
       violation,
