@@ -83,6 +83,32 @@ describe('a monitor with two mishaps at once', () => {
     assert.deepEqual(line.told(), ['A double hit', 'B no press', 'ok']);
   });
 
+  it('passes no cycle that is stopped while its force still rises', () => {
+    const line = rested({ cycleBy: 'signal' }).command({ part: 'A', cycle: 'start' });
+    line.hit((share) => 6 * share, 300).command({ cycle: 'stop' });
+    line.hit((share) => 6 + 3 * share, 150).run(700);
+    assert.deepEqual(line.told(), ['A cycle aborted']);
+  });
+
+  it('gives no waiting part a press that comes out of a gap', () => {
+    const line = rested().command({ part: 'A' }).run(1400, null).run(200, 6).run(700);
+    assert.deepEqual(line.told(), ['A no press', 'frames missed']);
+  });
+
+  it('gives no part a press from before its scan in the first readings after a start', () => {
+    const line = new LiveLine(clock);
+    line.backlog = [];
+    line.run(600).press(6).command({ part: 'B' }).catchUp().run(100);
+    assert.deepEqual(line.told(), ['B no press', 'ok']);
+  });
+
+  it('gives no part the next press when a moved zero has crept past the trigger', () => {
+    const line = rested().run(2000, 0.85).command({ part: 'A' }).run(900, 1.1).command({ part: 'B' });
+    line.hit(halfSine(5, 1.1)).run(4000);
+    assert.deepEqual(line.told(), ['A zero off', 'B part late']);
+    assert.equal(line.standing.part, undefined);
+  });
+
   it('gives one verdict to a part that is scanned twice under a force that has had its own', () => {
     const line = rested({ maxDuration: 1000 }).command({ part: 'A' }).run(1500, 6);
     line.command({ part: 'B' }).run(50, 6).command({ part: 'B' }).run(50, 6).run(1000);

@@ -93,6 +93,10 @@ export class Cycle {
     const known = isOpen(state) ? [state.terms.part] : state.name === 'releasing' ? [state.part, state.late] : [];
     // A scanner that reads one label twice.
     if (part && [...known, this.next.part?.name].includes(part.name)) return;
+    if (state.name === 'pressing' && this.cycleBy === 'force' && state.press.isOnlyZero) {
+      this.finish(state);
+      return this.announce(part, since);
+    }
     const isNameless = isOpen(state) && state.name !== 'confirming' && state.terms.part === undefined;
     // Under a force that has had its verdict, a press goes unseen.
     const isHidden = state.name === 'releasing' && this.cycleBy === 'force';
@@ -173,6 +177,8 @@ export class Cycle {
     const isAtTrigger = reading.value >= this.options.trigger;
     if (isAtTrigger) this.endBefore(step);
     if (isAtTrigger && (step.last?.value ?? 0) < this.options.trigger) this.lastBusy = reading.time;
+    // A press that comes out of a gap may be a later part's.
+    if (step.isBlind) this.mayHaveMissed(reading);
     const { state } = this;
     if (isOpen(state)) this.follow(state, step, isAtTrigger);
     else if (state.name === 'releasing') this.release(state, step, isAtTrigger);

@@ -8,6 +8,7 @@ import type { Lesson } from './teaching';
 const TOGETHER_MS = 1000;
 /** Frames whose time lies this near to their arrival are on the host's clock. */
 const LIVE_MS = 10_000;
+const HELD_UP_MS = 250;
 
 /** A part and a lesson that came for all sensors are also for those whose first reading has yet to come. */
 export class Newcomers {
@@ -38,7 +39,8 @@ export class Newcomers {
   }
 
   /** Call it before the sensor is given its first `readings`. */
-  welcome(sensor: Sensor, [first]: Reading[], others: Sensor[]): void {
+  welcome(sensor: Sensor, readings: Reading[], others: Sensor[]): void {
+    const [first] = readings;
     const { part, lesson } = this;
     if (others.length === 0) this.firstCameAt = monotonic();
     if (!first.stamped && others.some(({ hasFrames }) => hasFrames)) return;
@@ -48,7 +50,10 @@ export class Newcomers {
     sensor.order({ part });
     // The sensor was not there for a while after the part came, and its press may be over.
     const isLive = first.stamped && Math.abs(Date.now() - first.time) < LIVE_MS;
-    if (isLive && first.time - part.at > sensor.recipe.options.timeout) sensor.order({ part: null });
+    const wasAway = first.time - part.at > sensor.recipe.options.timeout;
+    // Or its readings were held up, and a press in them is an earlier part's.
+    const isHeldUp = part.at - readings[readings.length - 1].time > HELD_UP_MS;
+    if (isLive && (wasAway || isHeldUp)) sensor.order({ part: null });
   }
 
   /** Whether a sensor that starts with this reading can still see the part's press, going by another sensor. */

@@ -2,12 +2,15 @@ import type { CycleOptions } from '../cycle/cycle-options';
 import type { Reading } from '../readings/readings';
 import type { Doubt, Window } from '../result';
 import { Curve, type CurvePoint, TRACE_LIMIT } from './curve';
+import { isOffZero } from './zero-watch';
 
 /** Values that stand for intervals may show this much less than the frames' peak. */
 const HIDDEN_SHARE = 0.03;
 /** An undershoot may touch the end of the output. One that stays there this long is a sensor that has come loose. */
 const UNDERSHOOT_MS = 100;
 const TAIL_LIMIT = 10_000;
+/** A force that has gained this share of the trigger within these ms is still rising. */
+const RISE = { share: 1 / 4, ms: 50 };
 
 interface Step {
   reading: Reading;
@@ -37,6 +40,9 @@ export class Press {
   readonly curve?: Curve;
   readonly trace?: Curve;
   private overload?: 'saturated' | 'over range';
+  /** Where the force last reached a clearly new height. */
+  private rise?: CurvePoint;
+  private isCutRising = false;
   private isHitCounted = false;
   /** For how many ms the force has been on, but too low for a hit. */
   private lullFor = 0;
@@ -63,7 +69,14 @@ export class Press {
   /** Why the peak may have been higher than it reads. */
   get unseenPeak(): Doubt | undefined {
     const { peak, shown } = this.hidden;
+    if (this.isCutRising) return this.overload ?? 'cycle aborted';
     return this.overload ?? (peak - shown > HIDDEN_SHARE * Math.abs(peak) ? 'frames missed' : undefined);
+  }
+
+  /** A zero that was off has crept past the trigger, and nothing has been pressed. */
+  get isOnlyZero(): boolean {
+    const { rest, options } = this;
+    return this.hits === 0 && this.lullFor > options.settle && rest !== null && isOffZero(rest, options);
   }
 
   /** The first doubt stands. */
@@ -89,7 +102,8 @@ export class Press {
     this.first ??= reading;
     this.saturatedFor = undefined;
     this.add(reading, elapsed, false);
-    const { low, settle } = this.options;
+    const { low, settle, trigger } = this.options;
+    if (reading.value > (this.rise?.value ?? -Infinity) + RISE.share * trigger) this.rise = this.last;
     // A zero that has moved up to the trigger keeps the force on from one part to the next.
     this.lullFor = reading.value < low / 2 ? this.lullFor + elapsed : 0;
     if (this.lullFor > settle) this.isHitCounted = false;
@@ -120,7 +134,8 @@ export class Press {
 
   /** A signal ends it with the force on. A window that it has not come to the end of was not kept. */
   cut(reading: Reading): void {
-    const { last, duration } = this;
+    const { last, duration, rise } = this;
+    this.isCutRising = reading.stamped && rise !== undefined && duration - rise.time < RISE.ms;
     if (this.options.windows.some(({ to, low = -Infinity }) => low > 0 && duration < to)) this.outsideWindow ??= last;
     if (duration > 0 && (reading.still ?? 0) >= duration) this.doubt('no response');
   }
