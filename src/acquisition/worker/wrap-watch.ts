@@ -8,7 +8,8 @@ const NEAR = 40;
 const LEAP_FRAMES = 8;
 /** A quick release swings up to 200 counts below zero. */
 const LOWEST_SWING = 50;
-const STEADY = { counts: 10, ms: 1000 };
+/** The level is that of its first moments, since its very first output may still be on the way down. */
+const STEADY = { counts: 10, ms: 1000, levelMs: 100 };
 
 interface Wrapped {
   /** The last output before the wrap. */
@@ -40,6 +41,7 @@ export class WrapWatch {
     // Only the low byte of an index is never torn.
     const frames = (index - last.index) & 0xff || 1;
     if (!(Math.abs(raw - this.steady.raw) <= STEADY.counts)) this.steady = { raw, since: time };
+    else if (time - this.steady.since < STEADY.levelMs) this.steady.raw = (this.steady.raw + raw) / 2;
     const isSteady = time - this.steady.since >= STEADY.ms;
 
     if (wrapped) {
@@ -49,7 +51,7 @@ export class WrapWatch {
     } else if (isSteady && raw <= MAX_CLAMPED_RAW) {
       this.rest = raw;
     }
-    this.last = { index, raw, before: last.raw, slope: (raw - last.raw) / frames };
+    this.last = { index, raw, before: wrapped?.held ?? last.raw, slope: (raw - last.raw) / frames };
     return this.held ?? raw;
   }
 
