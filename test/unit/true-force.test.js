@@ -60,7 +60,7 @@ describe('a press whose true force is known', () => {
   // RUNS=5000 makes it 100,000 presses.
   it('is never ok when its peak lies outside the limits by more than the uncertainty', function () {
     this.timeout(0);
-    const tally = { presses: 0, bad: 0, ok: 0, furthest: 0 };
+    const tally = { presses: 0, bad: 0, ok: 0, furthest: 0, beyond: [] };
     check(
       fc.property(shift, (drawn) => {
         for (const { peak, results } of runShift(drawn)) {
@@ -70,13 +70,87 @@ describe('a press whose true force is known', () => {
           if (!results.some(isOk)) continue;
           tally.ok++;
           tally.furthest = Math.max(tally.furthest, outside);
-          assert.ok(outside <= UNCERTAINTY, `${peak} N gave ${JSON.stringify(results)}`);
+          if (outside > UNCERTAINTY)
+            tally.beyond.push(`${peak} N gave ${results.map((each) => `${each.reason} at ${each.peak} N`)}`);
         }
       }),
       100,
     );
     if (process.env.RUNS) console.log(tally);
+    assert.deepEqual(tally.beyond, []);
     assert.ok(tally.ok > tally.presses / 10 && tally.bad > tally.presses / 10, JSON.stringify(tally));
+  });
+
+  it("is not ok when the board's second zero falls into its rise", () => {
+    const press = { rest: 600, ms: 440, peak: 7.7, shape: 'snap', events: [{ kind: 'restart', at: 0.27 }] };
+    const [{ results }] = runShift({
+      seed: 1,
+      line: { rate: 265 },
+      habits: REAL_HABITS,
+      flaws: {},
+      noise: 0,
+      presses: [press],
+    });
+    assert.deepEqual(
+      results.map(({ reason }) => reason),
+      ['zero moved', 'zero off'],
+    );
+  });
+
+  it('is not ok when it began on a loaded zero, and the second zero cuts short the look at its rest', () => {
+    const presses = [
+      { rest: 500, ms: 2000, peak: 9, shape: 'hold', events: [{ kind: 'restart', at: 0.4 }] },
+      {
+        rest: 1283,
+        ms: 870,
+        peak: 5.1,
+        shape: 'sine',
+        spike: { at: 0.895, by: 3.87 },
+        events: [{ kind: 'restart', at: 0.65 }],
+      },
+    ];
+    const [, { results }] = runShift({
+      seed: 1,
+      line: { rate: 140 },
+      habits: REAL_HABITS,
+      flaws: {},
+      noise: 0,
+      presses,
+    });
+    assert.deepEqual(
+      results.map(({ reason }) => reason),
+      ['zero off'],
+    );
+  });
+
+  it("is one press when the board's averaging draws out the undershoot of a spike", () => {
+    const presses = [{ rest: 900, ms: 1276, peak: 9.15, shape: 'snap', spike: { at: 0.0475, by: 3.241 } }];
+    const [{ results }] = runShift({
+      seed: 1,
+      line: { rate: 265 },
+      habits: REAL_HABITS,
+      flaws: { undershoot: 1 },
+      noise: 0,
+      presses,
+    });
+    assert.deepEqual(
+      results.map(({ reason }) => reason),
+      ['peak too high'],
+    );
+  });
+
+  it('is one press when noise takes its output over the wrap and back', () => {
+    const presses = [{ rest: 500, ms: 1533.963, peak: 21, shape: 'sine' }];
+    const habits = { ...REAL_HABITS, averaging: false };
+    const [{ results }] = runShift({
+      seed: 491_838_568,
+      line: { rate: 265 },
+      habits,
+      flaws: {},
+      noise: 1.576,
+      presses,
+    });
+    assert.deepEqual(results.map(isOk), [false]);
   });
 
   it('is ok at least 99.5% of the time when it is good, over a shift of eight hours on a sensor that drifts', () => {

@@ -25,7 +25,7 @@ export class Baseline {
   private clock = 0;
   /** When the force last came off. Undefined while it is on. */
   private offSince?: number = 0;
-  /** No press has ended on this zero. If it was taken under a load, that load may come off with the first. */
+  /** No good press has ended on this zero. If it was taken under a load, that load may come off with the first. */
   private isNew = false;
   /** Why the zero may have moved while the sensor could not be seen at rest. */
   private unsure?: Doubt;
@@ -98,7 +98,7 @@ export class Baseline {
     const { rest, isNew } = this;
     const { options } = press;
     const isOff = this.offSince !== undefined;
-    this.isNew = false;
+    this.isNew &&= !isGood;
     if (isGood && isOff && looksAfter(press) && isOffZero(this.levelAfter ?? 0, options)) press.doubt('zero off');
     if (this.isPreloaded(press)) {
       if (!isOff || rest.flat === undefined || isOffZero(rest.flat, options)) this.zeroSeen = undefined;
@@ -108,7 +108,8 @@ export class Baseline {
       }
     }
     if (!isNew || !isGood || !isOff) return;
-    const level = rest.flatLevel(2 * BAND_SHARE * options.trigger) ?? rest.guess ?? 0;
+    // The wait may be cut short while the force still falls, as by a board's second zero.
+    const level = rest.flatLevel(2 * BAND_SHARE * options.trigger) ?? rest.lowest;
     if (level < 0 && isOffZero(level, options)) press.doubt('zero off');
   }
 

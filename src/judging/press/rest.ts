@@ -86,6 +86,11 @@ export class Rest {
     return this.settling ? medianOf(this.earlyValues) : Math.min(...this.earlyValues);
   }
 
+  /** The lowest reading since the restart, until the level is known. */
+  get lowest(): number {
+    return Math.min(...this.earlyValues);
+  }
+
   /** The level, as soon as the latest readings lie flat. */
   flatLevel(band: number): number | undefined {
     const { early, level } = this;

@@ -16,6 +16,8 @@ const FLAT_SHARE = 1 / 10;
 export class Dips {
   private waiting: Reading[] = [];
   private last?: Reading;
+  /** When the force last fell by more than the trigger in one step. A board's averaging draws out the rest of the fall. */
+  private sharpAt = -Infinity;
 
   /** Returns the readings that can be judged now. `options` are those of the press that is on, if one is. */
   add(reading: Reading, options: CycleOptions | undefined): Reading[] {
@@ -44,7 +46,8 @@ export class Dips {
     { value, time, stamped }: Reading,
     { trigger, hysteresis, zeroTolerance }: CycleOptions,
   ): boolean {
-    const isSharp = last.value - value > trigger && time - last.time < FLAT_MS;
+    if (last.value - value > trigger && time - last.time < FLAT_MS) this.sharpAt = time;
+    const isSharp = Math.abs(time - this.sharpAt) < FLAT_MS;
     return zeroTolerance !== undefined && stamped && isSharp && value < trigger - hysteresis;
   }
 
