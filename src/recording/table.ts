@@ -5,7 +5,7 @@ import { Series } from './series';
 import { eachLine, encodingOf, NumberReader, splitCells } from './text';
 import { convertToCounts, scaleToCounts } from './units';
 
-/** A day of one sensor at 140 Hz is 12 million samples, and about 280 MB in newtons. */
+/** Half a day of one sensor is 12 million samples, and about 280 MB in newtons. */
 const BYTE_LIMIT = 512 * 1024 * 1024;
 const SAMPLE_LIMIT = 40_000_000;
 const PREAMBLE_LIMIT = 100;

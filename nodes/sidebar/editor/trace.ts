@@ -1,7 +1,7 @@
 import type { Frame } from '../../../src/acquisition/frame';
 import { indexDistance } from '../../../src/protocol/registers';
 
-/** Half an hour of a sensor at 140 Hz. Past that, the oldest tenth goes. */
+/** About 17 minutes of a sensor at 265 Hz. Past that, the oldest tenth goes. */
 const SAMPLE_LIMIT = 280_000;
 /** The line is broken where frames were missed for longer than this. */
 const GAP_MS = 50;
