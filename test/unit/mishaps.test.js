@@ -109,6 +109,11 @@ describe('a monitor with two mishaps at once', () => {
     assert.equal(line.standing.part, undefined);
   });
 
+  it('takes no later press for the return of a zero that has sunk', () => {
+    const line = rested().hit(6).run(800, -3).run(400, 0).run(800, -3);
+    assert.deepEqual(line.told(), ['zero off']);
+  });
+
   it('gives one verdict to a part that is scanned twice under a force that has had its own', () => {
     const line = rested({ maxDuration: 1000 }).command({ part: 'A' }).run(1500, 6);
     line.command({ part: 'B' }).run(50, 6).command({ part: 'B' }).run(50, 6).run(1000);

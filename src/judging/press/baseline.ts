@@ -84,7 +84,9 @@ export class Baseline {
   /** Whether the level after a press has yet to show that its zero was right. `isGood`: nothing else is against it. */
   isAwaited(press: Press, isGood: boolean): boolean {
     const { rest } = this;
-    const mayComeBack = this.offFor < ((rest.flat ?? 0) > 0 ? PRELOAD_MS.flat : PRELOAD_MS.most);
+    // No preload lies below zero. What lifts such a level to zero is the next part.
+    const hasSunk = rest.level !== undefined && rest.level < 0 && isOffZero(rest.level, press.options);
+    const mayComeBack = !hasSunk && this.offFor < ((rest.flat ?? 0) > 0 ? PRELOAD_MS.flat : PRELOAD_MS.most);
     if (this.isPreloaded(press)) return mayComeBack && (rest.flat === undefined || isOffZero(rest.flat, press.options));
     if (isGood && looksAfter(press) && isOffZero(this.levelAfter ?? Infinity, press.options)) return mayComeBack;
     if (!this.isNew || !isGood) return false;
