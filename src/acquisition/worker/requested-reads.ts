@@ -12,6 +12,7 @@ const BRIEFLY_MS = 50;
 export class RequestedReads {
   private readonly turns: (() => void)[] = [];
   private readonly absent = new Map<number, { error: SingleTactError; at: number }>();
+  private readonly askers = new Map<number, ((answer: Promise<Sample>) => void)[]>();
   private running = 0;
 
   constructor(
@@ -19,7 +20,21 @@ export class RequestedReads {
     private readonly probesAreCostly: () => boolean,
   ) {}
 
-  async read(address: number): Promise<Sample> {
+  /** A read that is tried again can be overtaken by the next. So whichever ends first answers the oldest request. */
+  read(address: number): Promise<Sample> {
+    const askers = this.askers.get(address) ?? [];
+    this.askers.set(address, askers);
+    const answer = this.readInTurn(address);
+    const deliver = (): void => askers.shift()?.(answer);
+    answer.then(deliver, deliver);
+    return new Promise((resolve) => askers.push(resolve));
+  }
+
+  forgetAbsences(): void {
+    this.absent.clear();
+  }
+
+  private async readInTurn(address: number): Promise<Sample> {
     if (this.running < AT_ONCE) this.running++;
     else await new Promise<void>((resolve) => this.turns.push(resolve));
     try {
@@ -29,10 +44,6 @@ export class RequestedReads {
       if (next) next();
       else this.running--;
     }
-  }
-
-  forgetAbsences(): void {
-    this.absent.clear();
   }
 
   private async readUnlessAbsent(address: number): Promise<Sample> {
