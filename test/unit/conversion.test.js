@@ -2,6 +2,8 @@ const assert = require('node:assert/strict');
 const { toForce } = require('../..');
 const { Converter } = require('../../dist/src/measurement/converter');
 const { RangeWatch } = require('../../dist/src/measurement/range-watch');
+const { rangeOf } = require('../../dist/src/protocol/registers');
+const { REAL_FLAWS, Sensor } = require('../../dist/src/simulator/sensor');
 
 const near = (actual, expected, within = 1e-3) =>
   assert.ok(Math.abs(actual - expected) <= within, `${actual} is not ${expected}`);
@@ -119,15 +121,28 @@ describe('advice on the sensor', () => {
     const readings = [
       [-3, 'valid', 0],
       [-50, 'tension', 1],
-      [-50, 'tension', 2],
-      [600, 'over', 3],
-      [0, 'valid', 10],
+      [-50, 'tension', 300],
+      [-50, 'tension', 301],
+      [600, 'over', 302],
+      [0, 'valid', 310],
       [0, 'valid', 9000],
-      [0, 'valid', 10_010],
+      [0, 'valid', 10_310],
     ];
     assert.deepEqual(
       readings.map((reading) => watch.add(...reading)),
-      [undefined, 'tension', undefined, 'overload', undefined, undefined, 'flat output'],
+      [undefined, undefined, 'tension', undefined, 'overload', undefined, undefined, 'flat output'],
     );
+  });
+
+  it('takes the undershoot of a quick release for no tension', () => {
+    const watch = new RangeWatch();
+    const sensor = new Sensor(REAL_FLAWS);
+    const ranges = new Set();
+    for (let time = 0; time < 30_000; time += 1000 / 265) {
+      const counts = Math.round(sensor.step(time % 2000 < 1000 ? 400 : 1, 1 / 265));
+      ranges.add(rangeOf(counts + 255));
+      assert.equal(watch.add(counts, rangeOf(counts + 255), time) ?? watch.current(time), undefined);
+    }
+    assert.ok(ranges.has('tension'));
   });
 });
