@@ -54,7 +54,8 @@ describe('the examples', () => {
     await payloadAt('setup-counts', (counts) => counts > 250);
     await suite.red.send('setup-go-measure');
     const { scaling } = await payloadAt('setup-suggested');
-    await suite.red.inbox('setup-counts').next(({ payload }) => payload < 10);
+    // The sensor swings below zero as the weight comes off, and then takes a moment to come to rest.
+    await suite.red.inbox('setup-counts').take(3, ({ payload }) => Math.abs(payload) < 10);
     await suite.red.send('setup-go-write');
     assert.equal((await payloadAt('setup-written')).scaling, scaling);
     assert.ok(

@@ -1,6 +1,6 @@
 const assert = require('node:assert/strict');
 const { startBroker } = require('../../scripts/station/broker');
-const { freePort } = require('../../scripts/station/ports');
+const { reservePort } = require('../support/ports');
 const { on, startRelay, subscribe } = require('../support/mqtt');
 const { flow } = require('../support/node-red');
 const { newStation } = require('../support/results');
@@ -63,7 +63,7 @@ describe('commands from a broker', () => {
   }
 
   beforeEach(async () => {
-    const port = await freePort();
+    const port = await reservePort();
     broker = await startBroker(port);
     relay = await startRelay(port);
     client = await subscribe(port);

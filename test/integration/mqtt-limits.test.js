@@ -1,6 +1,6 @@
 const assert = require('node:assert/strict');
 const { startBroker } = require('../../scripts/station/broker');
-const { freePort } = require('../../scripts/station/ports');
+const { reservePort } = require('../support/ports');
 const { on, startRelay, subscribe } = require('../support/mqtt');
 const { flow } = require('../support/node-red');
 const { messageOf, newStation } = require('../support/results');
@@ -11,7 +11,7 @@ describe('a broker that drops publishes above 100 a second, and says nothing', (
   let broker, relay, client;
 
   before(async () => {
-    const port = await freePort();
+    const port = await reservePort();
     broker = await startBroker(port);
     relay = await startRelay(port, { limits: { perSecond: 100 } });
     client = await subscribe(port);

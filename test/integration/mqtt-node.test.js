@@ -3,7 +3,7 @@ const { once } = require('node:events');
 const fs = require('node:fs');
 const net = require('node:net');
 const { startBroker } = require('../../scripts/station/broker');
-const { freePort } = require('../../scripts/station/ports');
+const { reservePort } = require('../support/ports');
 const { on, startRelay, subscribe } = require('../support/mqtt');
 const { flow, NodeRed } = require('../support/node-red');
 const { messageOf, newStation, resultOf, sql } = require('../support/results');
@@ -29,7 +29,7 @@ describe('the mqtt node', () => {
   const arrival = (total) => client.inbox.find(on('8/cycle', (payload) => payload.total === total));
 
   beforeEach(async () => {
-    const port = await freePort();
+    const port = await reservePort();
     broker = await startBroker(port);
     relay = await startRelay(port);
     hangsUp = net.createServer((socket) => socket.destroy());

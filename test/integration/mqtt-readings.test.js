@@ -1,6 +1,6 @@
 const assert = require('node:assert/strict');
 const { startBroker } = require('../../scripts/station/broker');
-const { freePort } = require('../../scripts/station/ports');
+const { reservePort } = require('../support/ports');
 const { fromPalette } = require('../support/defaults');
 const { assertAccounted, missedIn } = require('../support/frames');
 const { on, subscribe } = require('../support/mqtt');
@@ -26,7 +26,7 @@ describe('readings on a broker, from nodes at their defaults', () => {
   const payloads = async (count, topic) => (await client.inbox.take(count, on(topic))).map(({ payload }) => payload);
 
   beforeEach(async () => {
-    port = await freePort();
+    port = await reservePort();
     broker = await startBroker(port);
     client = await subscribe(port);
   });

@@ -1,6 +1,6 @@
 const assert = require('node:assert/strict');
 const { startBroker } = require('../../scripts/station/broker');
-const { freePort } = require('../../scripts/station/ports');
+const { reservePort } = require('../support/ports');
 const { subscribe } = require('../support/mqtt');
 const { flow } = require('../support/node-red');
 const { FAULTS, Presser } = require('../support/presses');
@@ -29,7 +29,7 @@ describe("a real monitor's results", () => {
   let broker, client, flows;
 
   before(async () => {
-    const port = await freePort();
+    const port = await reservePort();
     broker = await startBroker(port);
     client = await subscribe(port);
     flows = [

@@ -3,7 +3,7 @@ const assert = require('node:assert/strict');
 const fs = require('node:fs');
 const path = require('node:path');
 const { setTimeout: sleep } = require('node:timers/promises');
-const { freePort } = require('../../scripts/station/ports');
+const { reservePort } = require('./ports');
 const { example, tap } = require('./examples');
 const { secured, startMosquitto } = require('./mosquitto');
 const { on, startRelay, subscribe } = require('./mqtt');
@@ -53,7 +53,7 @@ class Line {
 
   static async start() {
     const line = new Line();
-    line.port = await freePort();
+    line.port = await reservePort();
     line.security = secured(LOGIN.user, LOGIN.password);
     line.database = newStation();
     line.presses = quickPresses();

@@ -1,5 +1,5 @@
 const assert = require('node:assert/strict');
-const { freePort } = require('../../scripts/station/ports');
+const { reservePort } = require('./ports');
 const { example, tap } = require('./examples');
 const { assertAccounted, missedIn } = require('./frames');
 const { on, subscribe } = require('./mqtt');
@@ -10,7 +10,7 @@ function testMqttExample(startBroker) {
   let port, broker, red, client;
 
   beforeEach(async () => {
-    port = await freePort();
+    port = await reservePort();
     broker = await startBroker(port);
     client = await subscribe(port);
     red = await NodeRed.start();
@@ -61,7 +61,8 @@ function testMqttExample(startBroker) {
       assert.ok(missed > 100 && missed === missedIn(frames));
       assert.equal(total - last.total, frames.at(-1).index - last.frames.at(-1).index);
     }
-    assert.equal((await client.inbox.find(on('8/cycle'))).payload.total, 2);
+    // The first result comes again if the broker stopped before its acknowledgement had left.
+    assert.equal((await client.inbox.find(on('8/cycle', (result) => result.total > 1))).payload.total, 2);
   });
 
   it('keeps its state retained, tares on command, and goes offline by its last will', async () => {

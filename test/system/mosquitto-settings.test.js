@@ -1,5 +1,5 @@
 const assert = require('node:assert/strict');
-const { freePort } = require('../../scripts/station/ports');
+const { reservePort } = require('../support/ports');
 const { secured, startMosquitto } = require('../support/mosquitto');
 const { on, startRelay, subscribe } = require('../support/mqtt');
 const { flow } = require('../support/node-red');
@@ -28,7 +28,7 @@ describe('the mqtt node, and how a Mosquitto may be set up', () => {
   }
 
   beforeEach(async () => {
-    port = await freePort();
+    port = await reservePort();
     ({ station } = newStation());
   });
 
@@ -39,7 +39,7 @@ describe('the mqtt node, and how a Mosquitto may be set up', () => {
   });
 
   it('publishes and takes commands over ws:// and wss://, under the client id that it is given', async () => {
-    const [plain, secure] = [await freePort(), await freePort()];
+    const [plain, secure] = [await reservePort(), await reservePort()];
     const { ca, tls } = secured('user', 'password');
     const listener = (number) => `listener ${number} 127.0.0.1\nprotocol websockets`;
     await start([OPEN, listener(plain), listener(secure), tls].join('\n'));

@@ -1,5 +1,5 @@
 const assert = require('node:assert/strict');
-const { freePort } = require('../../scripts/station/ports');
+const { reservePort } = require('../support/ports');
 const { example, releasedExample } = require('../support/examples');
 const { startMosquitto } = require('../support/mosquitto');
 const { subscribe } = require('../support/mqtt');
@@ -15,7 +15,7 @@ function fieldsIn(value, path) {
 
 /** What a subscriber sees of a flow, from its start through a tare to its stop. */
 async function observe(flowsFor) {
-  const port = await freePort();
+  const port = await reservePort();
   const broker = await startMosquitto(port);
   const { inbox, publish, close } = await subscribe(port);
   const red = await NodeRed.start();

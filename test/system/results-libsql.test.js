@@ -2,7 +2,7 @@ const assert = require('node:assert/strict');
 const fs = require('node:fs');
 const path = require('node:path');
 const { dependencies } = require('../../package.json');
-const { freePort } = require('../../scripts/station/ports');
+const { reservePort } = require('../support/ports');
 const { example, tap } = require('../support/examples');
 const { startMosquitto } = require('../support/mosquitto');
 const { subscribe } = require('../support/mqtt');
@@ -24,7 +24,7 @@ describe('the MQTT example without libsql', () => {
   let port, broker, client, red;
 
   before(async () => {
-    port = await freePort();
+    port = await reservePort();
     broker = await startMosquitto(port);
     client = await subscribe(port);
     red = await NodeRed.start({ userDir: userDirWithoutOptional() });

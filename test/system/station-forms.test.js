@@ -1,7 +1,7 @@
 const assert = require('node:assert/strict');
 const fs = require('node:fs');
 const path = require('node:path');
-const { freePort } = require('../../scripts/station/ports');
+const { reservePort } = require('../support/ports');
 const { Editor, inSteps } = require('../support/editor');
 const { startMosquitto } = require('../support/mosquitto');
 const { subscribe } = require('../support/mqtt');
@@ -13,7 +13,7 @@ describe('the forms of singletact-results, -station and -mqtt', () => {
   const isValid = (node) => node.evaluate(({ id }) => RED.nodes.node(id).valid);
 
   before(async () => {
-    port = await freePort();
+    port = await reservePort();
     broker = await startMosquitto(port);
     client = await subscribe(port);
     red = await NodeRed.start();

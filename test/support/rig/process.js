@@ -9,11 +9,18 @@ const { Arduino } = require('./sketches');
 
 /** An emulator that is short of time must still answer before the host gives it up. */
 const MOST_CATCH_UP_MS = 50;
+/** A force that falls at a board's frame 102 looks like its second zero. A test's first steps must not land there. */
+const WARM_UP_MS = 1000;
 
 const setup = JSON.parse(process.argv[2]);
-const boards = setup.boards.map(
-  ({ load = 'idle', ...options }, i) => new SimulatedBoard({ ...options, load: loads[load](i) }),
-);
+const boards = setup.boards.map(({ load = 'idle', ...options }, i) => {
+  const force = loads[load](i);
+  return new SimulatedBoard({
+    ...options,
+    startedAt: monotonic() - WARM_UP_MS,
+    load: (seconds, frame) => force(Math.max(0, seconds - WARM_UP_MS / 1000), frame),
+  });
+});
 const wire = new I2cWire(boards);
 wire.speed = setup.bridge?.i2cSpeed ?? wire.speed;
 let unplug;
