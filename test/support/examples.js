@@ -7,6 +7,7 @@ const TODAY = path.join(root, 'examples');
 const RELEASE = path.join(root, 'test/fixtures/0.1.0');
 const SECOND_RELEASE = path.join(root, 'test/fixtures/0.1.0-607f59d');
 const EXAMPLES = fs.readdirSync(TODAY);
+const BROKER_PROPERTIES = { 'mqtt-broker': 'port', 'singletact-mqtt': 'url' };
 
 function load(folder, title, changes) {
   const nodes = JSON.parse(
@@ -23,27 +24,22 @@ function load(folder, title, changes) {
 /** An example with probes in place of its debug nodes. `changes` gives other properties, by node id. */
 const example = (title, changes = {}) => load(TODAY, title, changes);
 
-/** The same, as release 0.1.0 had it. Its broker's usual port may be that of a real one, so a test must name its own. */
-function releasedExample(title, changes = {}) {
-  const nodes = load(path.join(RELEASE, 'examples'), title, changes);
-  for (const { id, type } of nodes)
-    assert.ok(
-      type !== 'mqtt-broker' || changes[id]?.port,
-      `Give ${id} the port of a broker that the test has started.`,
-    );
-  return nodes;
+/** The same, as a release had it. Its broker's usual port may be that of a real one, so a test must name its own. */
+function examplesOf(release) {
+  return (title, changes = {}) => {
+    const nodes = load(path.join(release, 'examples'), title, changes);
+    for (const { id, type } of nodes) {
+      const property = BROKER_PROPERTIES[type];
+      assert.ok(
+        !property || changes[id]?.[property],
+        `Give ${id} the ${property} of a broker that the test has started.`,
+      );
+    }
+    return nodes;
+  };
 }
 
-/** The same, as release 607f59d had it. A test must name its own broker here too. */
-function secondReleaseExample(title, changes = {}) {
-  const nodes = load(path.join(SECOND_RELEASE, 'examples'), title, changes);
-  for (const { id, type } of nodes)
-    assert.ok(
-      type !== 'singletact-mqtt' || changes[id]?.url,
-      `Give ${id} the URL of a broker that the test has started.`,
-    );
-  return nodes;
-}
+const [releasedExample, secondReleaseExample] = [RELEASE, SECOND_RELEASE].map(examplesOf);
 
 /** Adds a probe to what a node's first output feeds. Its inbox is `<id>-tap`. */
 function tap(flows, ...ids) {

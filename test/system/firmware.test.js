@@ -1,11 +1,11 @@
 const assert = require('node:assert/strict');
-const { execFileSync, spawnSync } = require('node:child_process');
+const { execFileSync } = require('node:child_process');
 const fs = require('node:fs');
 const path = require('node:path');
-const esbuild = require('esbuild');
 const { BOARDS, buildFirmware, SKETCH } = require('../../scripts/build-firmware');
 const { assertAccounted, missedIn } = require('../support/frames');
 const { root } = require('../support/node-red');
+const { buildRelease } = require('../support/release');
 const { startRig } = require('../support/rig');
 const { compiled, compiledOnWire, released } = require('../support/rig/sketches');
 const { scratch } = require('../support/scratch');
@@ -15,25 +15,6 @@ const { carry, onStreamingBus } = require('../support/sketch/trials');
 
 /** The first knows only the stock protocol, and the second only version 1 of the streaming one. */
 const RELEASES = { stock: 'b1e5315', streaming: '607f59d' };
-
-/** A release's library, built from this repository's history. Undefined in a checkout without that. */
-function buildRelease(commit) {
-  const archive = spawnSync('git', ['archive', commit, 'src'], { cwd: root, maxBuffer: 1e8 });
-  if (archive.status !== 0) return undefined;
-  const folder = scratch();
-  execFileSync('tar', ['-x', '-C', folder], { input: archive.stdout });
-  fs.symlinkSync(path.join(root, 'node_modules'), path.join(folder, 'node_modules'));
-  const outdir = path.join(folder, 'dist');
-  esbuild.buildSync({
-    absWorkingDir: folder,
-    entryPoints: ['src/**/*.ts'],
-    outdir,
-    platform: 'node',
-    format: 'cjs',
-    supported: { 'dynamic-import': false },
-  });
-  return require(outdir);
-}
 
 describe('the sketch', () => {
   const manual = fs.readFileSync(path.join(root, 'firmware/README.md'), 'utf8');
@@ -104,7 +85,7 @@ describe('the sketch', () => {
         ],
         { bridge: { firmware: compiled() } },
       );
-      const bus = await release.openBus(rig.bus);
+      const bus = await require(release).openBus(rig.bus);
       try {
         const frames = [];
         for await (const frame of bus.sensor(8).frames()) if (frames.push(frame) === 50) break;
