@@ -155,6 +155,19 @@ describe('a check that was in force', () => {
       assert.equal(await notched(A), 'outside envelope');
     });
 
+    it('stays with each sent recipe without a name when the limits that it leaves to the node change', async () => {
+      const recipes = [{ low: 3 }, { low: 3, high: SETTINGS.high }];
+      for (const recipe of recipes) await order({ recipe });
+      await teach(A);
+      await order({ recipe: recipes[0] });
+      await order({ recipe: 'Light' });
+      for (const changes of [{ high: 9 }, { low: 1.5, high: 2.5, recipes: [] }, { high: 10 }]) await edit(changes);
+      for (const recipe of recipes) {
+        await order({ recipe });
+        assert.equal(await notched(A), 'outside envelope');
+      }
+    });
+
     it('follows a renamed recipe, or else is not taught until a person decides', async () => {
       const rename = async (recipe) => {
         await edit({ recipes: [recipe] });

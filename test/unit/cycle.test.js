@@ -391,8 +391,7 @@ describe("a part's way through the station", () => {
 
     it('of such a recipe is found under the key that version 0.1.0 gave it', () => {
       const recipes = JSON.parse(JSON.stringify(teach(start().command({ recipe: { low: 4 } })).monitor.saveRecipes()));
-      delete recipes.chosen[0].key;
-      delete recipes.sensors;
+      for (const later of ['sensors', 'listed', 'sent']) delete recipes[later];
       recipes.taught[0].envelopes[0].key =
         '{"low":4,"high":7,"timeout":2000,"trigger":1,"minDuration":0,"maxDuration":10000,"hysteresis":0.1,"maxMissed":2,"zeroTolerance":0.3,"windows":[],"partTimeout":null,"curve":false}';
       tells(start({ saved: { recipes } }).press(notched), 'outside envelope');

@@ -1,5 +1,4 @@
 import { withCode } from '../../errors';
-import { type Holds, Lineage } from '../../measurement/lineage';
 import { type Slot, Topics } from '../../measurement/topics';
 import { input, unbuffered } from '../../options/fields';
 import type { JudgingChange } from '../../station/events';
@@ -14,8 +13,8 @@ import { limitsOf } from './cycle-options';
 import { Guards } from './guards';
 import { Newcomers } from './newcomers';
 import { type Part, partNameOf } from './parts';
-import { currentKeyOf, type Recipe, type Recipes } from './recipes';
-import { listedOf, renamesOf } from './renames';
+import { RecipeKeeper } from './recipe-keeper';
+import type { Recipe, Recipes } from './recipes';
 import { Sensor } from './sensor';
 import {
   readStoredGuards,
@@ -55,22 +54,12 @@ function recordOf({ refusal, name, options }: Recipe): object | null {
   return refusal === undefined ? { name: name ?? null, limits: limitsOf(options) } : null;
 }
 
-function taughtFor(key: string): Holds<Sensor> {
-  return ({ state }) => state.teaching.envelopes.has(key);
-}
-
 /** Judges the presses of any number of sensors, and takes commands for them. It has no timers: call `tick` every few hundredths of a second. */
 export class CycleMonitor {
   readonly guards = new Guards(() => this.sensors);
   private readonly topics = new Topics((topic) => this.createSensor(topic));
-  /** By topic. The empty one is for all others. */
-  private readonly chosen = new Map<string, Recipe>();
+  private readonly keeper: RecipeKeeper;
   private readonly newcomers = new Newcomers((part) => this.giveUp({ topic: '' }, part));
-  private readonly lineage = new Lineage<Sensor>(this.topics, ({ pulse }) => pulse.isAway);
-  private readonly hasOwnRecipe: Holds<Sensor> = (slot) =>
-    slot.topic !== '' && this.chosen.has(slot.topic) && this.lineage.wasHeard(slot);
-  /** The keys of recipes that may have had an envelope under another name. */
-  private unmatched = new Set<string>();
   private readonly stalls = new Stalls();
   /** Parts that were waiting when the node last stopped. Their presses may have come since. */
   private orphans: StoredParts['parts'] = [];
@@ -78,7 +67,9 @@ export class CycleMonitor {
   constructor(
     readonly recipes: Recipes,
     private readonly listener: MonitorListener,
-  ) {}
+  ) {
+    this.keeper = new RecipeKeeper(recipes, this.topics);
+  }
 
   /** Those that have sent readings. Beside a real sensor, a stray number is none. */
   get sensors(): Slot<Sensor>[] {
@@ -89,9 +80,7 @@ export class CycleMonitor {
   /** Topics that were given a recipe, and have sent no readings while others have. */
   get unheard(): string[] {
     const topics = this.sensors.map(({ topic }) => topic);
-    return topics.length === 0
-      ? []
-      : [...this.chosen.keys()].filter((topic) => topic !== '' && !topics.includes(topic));
+    return topics.length === 0 ? [] : this.keeper.chosenFor.filter((topic) => !topics.includes(topic));
   }
 
   get judging(): Judging[] {
@@ -100,7 +89,7 @@ export class CycleMonitor {
   }
 
   recipeOf(topic: string): Recipe {
-    return this.chosen.get(topic) ?? this.chosen.get('') ?? this.recipes.own;
+    return this.keeper.recipeOf(topic);
   }
 
   /** Returns the sensor that the last reading was from. */
@@ -113,7 +102,7 @@ export class CycleMonitor {
     return groups.map((group) => {
       const sensor = this.topics.get(topic, group[0].address);
       if (!sensor.pulse.seen) this.welcome(sensor, group);
-      if (this.lineage.heard(sensor, topic, group[0].address) && this.keepsBySensor) this.listener.changed?.('recipes');
+      if (this.keeper.heard(sensor, topic, group[0].address)) this.listener.changed?.('recipes');
       sensor.smoothed = message.smoothed === true;
       sensor.feed(group, spanned);
       return sensor;
@@ -153,23 +142,7 @@ export class CycleMonitor {
   }
 
   saveRecipes(): StoredRecipes {
-    const taught = this.topics
-      .all()
-      .map(({ topic, address, state: { teaching } }) => ({
-        topic,
-        address,
-        envelopes: [...teaching.envelopes].map(([key, envelope]) => ({ key, envelope })),
-        lesson: teaching.lesson,
-      }))
-      .filter(({ envelopes, lesson }) => envelopes.length > 0 || lesson);
-    return {
-      chosen: [...this.chosen].map(([topic, { choice, refusal, key }]) => ({ topic, choice, refusal, key })),
-      taught,
-      ...(this.keepsBySensor && {
-        sensors: this.lineage.save([...taught, ...this.topics.all().filter(this.hasOwnRecipe)]),
-      }),
-      ...((taught.length > 0 || this.unmatched.size > 0) && { listed: listedOf(this.recipes.all, this.unmatched) }),
-    };
+    return this.keeper.save();
   }
 
   saveParts(): StoredParts {
@@ -188,29 +161,7 @@ export class CycleMonitor {
   restoreRecipes(load: () => unknown): void {
     try {
       const stored = load();
-      if (stored === undefined) return;
-      const { chosen, taught, sensors = [], listed } = readStoredRecipes(stored);
-      const keys = new Set(taught.flatMap(({ envelopes }) => envelopes.map(({ key }) => key)));
-      const listedNow = listedOf(this.recipes.all, this.unmatched);
-      const { renamed, unmatched } = renamesOf(listed ?? listedNow, listedNow, keys);
-      this.unmatched = new Set(unmatched);
-      // A sent recipe without a name is known by its limits, of which a deploy may have changed the node's.
-      for (const { topic, choice, refusal, key } of chosen) {
-        const recipe = refusal === undefined ? this.recipes.choose(choice) : this.recipes.refused(String(refusal));
-        this.chosen.set(topic, recipe);
-        if (recipe.refusal === undefined && typeof key === 'string') renamed.set(key, recipe.key);
-      }
-      const keyOf = (key: string): string => renamed.get(key) ?? currentKeyOf(key);
-      for (const { topic, address, envelopes, lesson } of taught) {
-        const { teaching } = this.topics.get(topic, address);
-        for (const { key, envelope } of envelopes) teaching.envelopes.set(keyOf(key), envelope);
-        if (lesson) teaching.begin({ ...lesson, key: keyOf(lesson.key) });
-      }
-      for (const { topic, address } of sensors)
-        if (topic !== '' && this.chosen.has(topic)) this.topics.get(topic, address);
-      this.lineage.restore(sensors, taught);
-      // The next deploy is held against this list.
-      if (listed && JSON.stringify(listed) !== JSON.stringify(listedNow)) this.listener.changed?.('recipes');
+      if (stored !== undefined && this.keeper.restore(readStoredRecipes(stored))) this.listener.changed?.('recipes');
     } catch (thrown) {
       const error = withCode(thrown, 'STORAGE_FAILED');
       this.applyRecipe('', this.recipes.refused(error.message));
@@ -234,11 +185,6 @@ export class CycleMonitor {
     for (const { topic, state } of this.topics.all()) state.order({ setup: this.guards.isSetup(topic) });
   }
 
-  /** Whether anything is kept that an edit of a topic or an address could part from its sensor. */
-  private get keepsBySensor(): boolean {
-    return this.topics.all().some((slot) => slot.state.teaching.envelopes.size > 0 || this.hasOwnRecipe(slot));
-  }
-
   private createSensor(topic: string): Sensor {
     let found: Slot<Sensor> | undefined;
     const slot = (): Slot<Sensor> =>
@@ -246,26 +192,16 @@ export class CycleMonitor {
     const sensor: Sensor = new Sensor(this.recipeOf(topic), this.guards.isSetup(topic), this.recipes.cycleBy, {
       result: (result, recipe) => this.emit(slot(), result, recipe),
       isLocked: () => this.guards.isLocked(slot()),
-      lacksRecipe: () => this.formerWithRecipe(slot()) !== undefined,
-      inherited: (key) => {
-        const forerunner = this.lineage.forerunner(slot(), taughtFor(key));
-        if (!forerunner) return this.unmatched.has(key) ? 'lost' : undefined;
-        return forerunner === 'lost' ? forerunner : forerunner.state.teaching.envelopes.get(key);
-      },
+      lacksRecipe: () => this.keeper.lacksRecipe(slot()),
+      inherited: (key) => this.keeper.inherited(slot(), key),
       taught: (lesson, review, envelope, before) => {
-        const forerunner = this.lineage.forerunner(slot(), taughtFor(lesson.key));
-        const inherited = forerunner === 'lost' ? undefined : forerunner?.state.teaching.forget(lesson.key);
+        const inherited = this.keeper.dropInherited(slot(), lesson.key);
         this.listener.changed?.('recipes');
         this.envelopeChanged(slot(), before ?? inherited, envelope, lesson);
         this.listener.taught?.(topic, lesson, review);
       },
     });
     return sensor;
-  }
-
-  private formerWithRecipe(slot: Slot<Sensor>): Slot<Sensor> | 'lost' | undefined {
-    const mayLack = this.chosen.size > Number(this.chosen.has('')) && slot.state.pulse.seen && !this.hasOwnRecipe(slot);
-    return mayLack ? this.lineage.forerunner(slot, this.hasOwnRecipe) : undefined;
   }
 
   private welcome(sensor: Sensor, readings: Reading[]): void {
@@ -312,7 +248,7 @@ export class CycleMonitor {
 
   private setRecipe(topic: string, recipe: Recipe, { by }: Origin): void {
     const to = recordOf(recipe);
-    const replaced = topic === '' ? ['', ...this.chosen.keys()] : [topic];
+    const replaced = topic === '' ? ['', ...this.keeper.chosenFor] : [topic];
     const from = replaced
       .map((each) => recordOf(this.recipeOf(each)))
       .find((each) => JSON.stringify(each) !== JSON.stringify(to));
@@ -322,12 +258,7 @@ export class CycleMonitor {
   }
 
   private applyRecipe(topic: string, recipe: Recipe): void {
-    if (topic === '') this.chosen.clear();
-    for (const slot of this.topics.matching(topic)) {
-      const former = this.formerWithRecipe(slot);
-      if (former && former !== 'lost') this.chosen.delete(former.topic);
-    }
-    this.chosen.set(topic, recipe);
+    this.keeper.choose(topic, recipe);
     if (topic === '' && this.newcomers.lesson?.key !== recipe.key) this.newcomers.lesson = undefined;
     for (const { state } of this.topics.matching(topic)) state.order({ recipe });
   }
@@ -348,19 +279,11 @@ export class CycleMonitor {
     this.listener.changed?.('recipes');
   }
 
-  /** The envelope of a sensor that this one may once have been goes too, or it would take the place of its own. */
   private forget(topic: string, by: string | undefined): void {
     const slots = this.topics.matching(topic);
     this.requireRecipes(slots.map(({ state }) => state.recipe));
     for (const slot of slots) {
-      const { key } = slot.state.recipe;
-      this.unmatched.delete(key);
-      const forerunner = slot.state.pulse.seen ? this.lineage.forerunner(slot, taughtFor(key)) : undefined;
-      const former = forerunner === 'lost' ? this.lineage.forerunners(slot, taughtFor(key)) : [forerunner];
-      for (const each of [slot, ...former]) {
-        const envelope = each?.state.teaching.forget(key);
-        if (envelope) this.envelopeChanged(slot, envelope, undefined, { by });
-      }
+      for (const envelope of this.keeper.forget(slot)) this.envelopeChanged(slot, envelope, undefined, { by });
     }
   }
 

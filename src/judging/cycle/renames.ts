@@ -1,8 +1,9 @@
-/** Keeps an envelope with its recipe when a deploy gives that another name. */
-import { limitsKeyOf, type Recipe } from './recipes';
+/** Keeps an envelope with its recipe when a deploy gives that another name, or other limits. */
+import { limitsKeyOf, type Recipe, type Recipes } from './recipes';
 import type { StoredRecipes } from './stored';
 
 type Listed = NonNullable<StoredRecipes['listed']>;
+type Sent = NonNullable<StoredRecipes['sent']>;
 
 export function listedOf(recipes: readonly Recipe[], unmatched: ReadonlySet<string>): Listed {
   return recipes.map(({ key, options }) => ({
@@ -35,4 +36,42 @@ export function renamesOf(
     ...came.filter(({ key }) => isAdrift && !heirs.has(key)).map(({ key }) => key),
   ];
   return { renamed, unmatched };
+}
+
+/**
+ * A sent recipe without a name is known by its limits, and takes those that it leaves out from the node. So an edit of
+ * the node changes its key, which only choosing it again can tell.
+ */
+export class SentRecipes {
+  /** By key and by which fields were sent. */
+  private readonly entries = new Map<string, Sent[number]>();
+
+  get all(): Sent {
+    return [...this.entries.values()];
+  }
+
+  add({ name, key, choice }: Recipe): void {
+    if (name === undefined && choice !== null) this.set(key, choice);
+  }
+
+  keepOnly(isInUse: (key: string) => boolean): void {
+    for (const [id, { key }] of this.entries) if (!isInUse(key)) this.entries.delete(id);
+  }
+
+  /** Gives the keys that each stored key has now. One that the node now refuses keeps its key, for a later edit. */
+  restore(stored: Sent, recipes: Recipes): Map<string, string[]> {
+    const moved = new Map<string, string[]>();
+    for (const { key, choice } of stored) {
+      const recipe = recipes.choose(choice);
+      const now = recipe.refusal === undefined ? recipe.key : key;
+      moved.set(key, [...(moved.get(key) ?? []), now]);
+      this.set(now, choice);
+    }
+    return moved;
+  }
+
+  private set(key: string, choice: unknown): void {
+    const fields = Object.keys(choice as object).filter((field) => field !== 'name');
+    this.entries.set(`${key} ${fields.sort().join()}`, { key, choice });
+  }
 }

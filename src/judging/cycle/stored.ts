@@ -17,12 +17,14 @@ export interface SensorId {
 
 export interface StoredRecipes {
   /** By topic; the empty one is for all others. `choice` is a `msg.recipe`. */
-  chosen: { topic: string; choice: unknown; refusal?: string; key?: string }[];
+  chosen: { topic: string; choice: unknown; refusal?: string }[];
   taught: (SensorId & { envelopes: { key: string; envelope: Envelope }[]; lesson?: Lesson })[];
-  /** Which sensors were heard side by side. Version 0.1.0 saved neither these, nor `listed`, nor `key`. */
+  /** Which sensors were heard side by side. Version 0.1.0 saved neither these, nor `listed`, nor `sent`. */
   sensors?: Stay[];
   /** The node's recipes. `unmatched`: it may have had an envelope under another name. */
   listed?: { key: string; limits: string; unmatched?: boolean }[];
+  /** The sent recipes without a name that are chosen or taught. */
+  sent?: { key: string; choice: unknown }[];
 }
 
 export interface StoredGuards {
@@ -42,6 +44,12 @@ function sensorsIn(list: unknown): Record<string, unknown>[] {
   return list;
 }
 
+function recipesIn(list: unknown): Record<string, unknown>[] {
+  if (!Array.isArray(list) || !list.every((item) => isRecord(item) && typeof item.key === 'string'))
+    throw new Error('no recipes');
+  return list;
+}
+
 function checkTaught({ envelopes, lesson }: Record<string, unknown>): void {
   const isWhole =
     Array.isArray(envelopes) &&
@@ -55,12 +63,12 @@ function checkTaught({ envelopes, lesson }: Record<string, unknown>): void {
 
 export function readStoredRecipes(stored: unknown): StoredRecipes {
   try {
-    const { chosen, taught, sensors = [], listed = [] } = stored as Record<string, unknown>;
+    const { chosen, taught, sensors = [], listed = [], sent = [] } = stored as Record<string, unknown>;
     sensorsIn(chosen);
     sensorsIn(taught).forEach(checkTaught);
     if (!isRoster(sensors)) throw new Error('no rounds');
-    if (!Array.isArray(listed) || !listed.every((item) => isRecord(item) && typeof item.key === 'string'))
-      throw new Error('no recipes');
+    recipesIn(listed);
+    if (!recipesIn(sent).every(({ choice }) => isRecord(choice))) throw new Error('no choices');
     return stored as StoredRecipes;
   } catch {
     throw new SingleTactError('STORAGE_FAILED', `The saved recipe and envelopes are damaged. ${RECIPES_REMEDY}`);
