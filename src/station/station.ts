@@ -194,6 +194,7 @@ export class Station {
     clearTimeout(this.retry);
     // The nodes of a deploy all join in one turn, and the database must know of them all.
     await new Promise(setImmediate);
+    for (const loss of this.queue.losses.splice(0)) this.report(loss);
     try {
       do {
         const process = await this.setUp();

@@ -1,6 +1,7 @@
 /** Changes that the database could not take, kept for the next start. */
 import fs from 'node:fs';
 import { dirname } from 'node:path';
+import { SingleTactError } from '../errors';
 import { syncFolder } from './durable';
 import { shortHash } from './hash';
 import type { Change } from './requests';
@@ -26,6 +27,13 @@ function linesIn(file: string): string[] | undefined {
   }
 }
 
+function lossIn(file: string, damaged: number): SingleTactError {
+  return new SingleTactError(
+    'STORAGE_FAILED',
+    `Of the results and events that waited for the database, ${damaged} cannot be read: ${file} was cut short or changed. The others are kept. Look for their parts in that file, which is renamed to .unreadable once the others are stored.`,
+  );
+}
+
 /** It uses the first of its places that can be written, and never makes its caller wait for the disk. */
 export class WaitingFile {
   /** The file that holds all that was last given to `keep`. */
@@ -39,8 +47,8 @@ export class WaitingFile {
 
   constructor(private readonly places: string[]) {}
 
-  /** What an earlier run left. */
-  load(): Change[] {
+  /** What an earlier run left. `onLoss` hears of each file that has damaged lines. */
+  load(onLoss: (error: SingleTactError) => void): Change[] {
     return this.places.flatMap((file) => {
       const lines = linesIn(file)
         ?.map((line) => line.trim())
@@ -50,7 +58,9 @@ export class WaitingFile {
         const json = line.slice(line.indexOf('{'));
         return lineOf(json) === line ? json : [];
       });
-      this.used.set(file, { isWhole: texts.length === lines.length });
+      const damaged = lines.length - texts.length;
+      this.used.set(file, { isWhole: damaged === 0 });
+      if (damaged > 0) onLoss(lossIn(file, damaged));
       const changes = texts.map((json) => JSON.parse(json) as Change);
       if (this.used.size === 1) [this.path, this.kept] = [file, new WeakSet(changes)];
       return changes;

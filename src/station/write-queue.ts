@@ -1,3 +1,4 @@
+import type { SingleTactError } from '../errors';
 import { type Counts, type Entry, sizeOf } from './entry';
 import { keyOf } from './names';
 import { type Change, counted, isEvent, type Written } from './requests';
@@ -22,13 +23,15 @@ function weightOf(change: Change): number {
 export class WriteQueue {
   /** With all that callers were told of, written or not. */
   counts: Counts = { ok: 0, nok: 0, unknown: 0 };
+  /** What an earlier run left and cannot be read, until somebody has been told. */
+  readonly losses: SingleTactError[] = [];
 
   private readonly waiting = new Map<string, Waiting>();
   private characters = 0;
 
   /** It starts with what an earlier run left in the file. */
   constructor(private readonly file?: WaitingFile) {
-    for (const change of file?.load() ?? []) this.add(change, () => undefined, true);
+    for (const change of file?.load((loss) => this.losses.push(loss)) ?? []) this.add(change, () => undefined, true);
   }
 
   get size(): number {

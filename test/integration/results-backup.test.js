@@ -65,8 +65,9 @@ describe('what a station keeps through a mishap', () => {
         [1, resultOf(1).start],
       ],
     );
+    await suite.red.inbox('errors').find(({ error }) => /1 cannot be read: .*station1\.waiting/.test(error.message));
     await suite.red.deploy([]);
-    assert.ok(!fs.existsSync(waiting));
+    assert.deepEqual([fs.existsSync(waiting), fs.existsSync(`${waiting}.unreadable`)], [false, true]);
   });
 
   it('refuses a second Node-RED, also after the first has let go, and keeps its results through a stop', async () => {
