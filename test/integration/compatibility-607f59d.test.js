@@ -126,8 +126,11 @@ describe('what release 607f59d left behind', () => {
     await rig.run(({ boards: [board] }) => {
       let start;
       board.raw = undefined;
-      board.load = (_seconds, frame) =>
-        60 + Math.max(0, Math.min(192, 240 * Math.sin((Math.PI * (frame - (start ??= frame + 100))) / 100)));
+      board.load = (_seconds, frame) => {
+        const counts = 240 * Math.sin((Math.PI * (frame - (start ??= frame + 100))) / 100);
+        // A press skips the station's band of drift, where its first frame could move the zero by part of a count.
+        return 60 + (counts < 20 ? 0 : Math.min(192, counts));
+      };
     });
     const result = (await inbox.find(({ topic, payload }) => topic === '8/cycle' && payload.verdict !== 'unknown'))
       .payload;
