@@ -8,6 +8,7 @@ const { subscribe } = require('../support/mqtt');
 const { createUserDir, NodeRed } = require('../support/node-red');
 const { reservePort } = require('../support/ports');
 const { startRig } = require('../support/rig');
+const { keepPressing } = require('../support/rig/pressing');
 const { scratch } = require('../support/scratch');
 const { startStation } = require('../support/station');
 
@@ -123,15 +124,7 @@ describe('what release 607f59d left behind', () => {
     const [{ payload }] = await inbox.take(5, ({ topic }) => topic === '8/frames');
     assert.deepEqual([payload.unit, payload.frames[0].value], ['N', 0]);
 
-    await rig.run(({ boards: [board] }) => {
-      let start;
-      board.raw = undefined;
-      board.load = (_seconds, frame) => {
-        const counts = 240 * Math.sin((Math.PI * (frame - (start ??= frame + 100))) / 100);
-        // A press skips the station's band of drift, where its first frame could move the zero by part of a count.
-        return 60 + (counts < 20 ? 0 : Math.min(192, counts));
-      };
-    });
+    await keepPressing(rig, 60, 192);
     const result = (await inbox.find(({ topic, payload }) => topic === '8/cycle' && payload.verdict !== 'unknown'))
       .payload;
     assert.deepEqual([result.verdict, result.recipe, result.peak], ['ok', 'Clip', 16.875]);

@@ -6,6 +6,7 @@ const { RELEASE } = require('../support/examples');
 const { subscribe } = require('../support/mqtt');
 const { createUserDir, NodeRed } = require('../support/node-red');
 const { startRig } = require('../support/rig');
+const { keepPressing } = require('../support/rig/pressing');
 const { scratch } = require('../support/scratch');
 const { startStation } = require('../support/station');
 
@@ -62,13 +63,7 @@ describe('what release 0.1.0 left behind', () => {
     const [{ payload }] = await inbox.take(5, ({ topic }) => topic === '8/frames');
     assert.deepEqual([payload.unit, payload.frames[0].value], ['N', 0]);
 
-    // Half sines cut off at 320 counts above the tare, so that the peak is exact. They begin at rest, so that the first is whole.
-    await rig.run(({ boards: [board] }) => {
-      let start;
-      board.raw = undefined;
-      board.load = (_seconds, frame) =>
-        100 + Math.max(0, Math.min(320, 400 * Math.sin((Math.PI * (frame - (start ??= frame + 100))) / 100)));
-    });
+    await keepPressing(rig, 100, 320);
     const result = (await inbox.find(({ topic, payload: { verdict } }) => topic === '8/cycle' && verdict !== 'unknown'))
       .payload;
     assert.deepEqual([result.verdict, result.peak], ['ok', 28.125]);

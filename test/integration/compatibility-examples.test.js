@@ -185,6 +185,8 @@ describe('the examples of release 0.1.0', () => {
         }
         assertQuiet(tab);
 
+        // The rest has just begun when a result comes, so the tare is over before the next press.
+        await inbox.next(on(`${addresses[0]}/cycle`));
         await inbox.next(on(`${addresses[0]}/frames`, ({ frames }) => frames.every(({ value }) => value < 0.1)));
         await publish('tare', `true ${addresses[0]}`);
         const { topic, payload } = await inbox.find(

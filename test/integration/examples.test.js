@@ -58,11 +58,9 @@ describe('the examples', () => {
     await suite.red.inbox('setup-counts').take(3, ({ payload }) => Math.abs(payload) < 10);
     await suite.red.send('setup-go-write');
     assert.equal((await payloadAt('setup-written')).scaling, scaling);
-    assert.ok(
-      Math.abs(
-        (await suite.red.inbox('setup-counts').next(({ payload }) => payload > 10)).payload - (4.905 * 512) / 10,
-      ) < 6,
-    );
+    // The first reading of the weight may catch the board's output on its way up.
+    const [, weighed] = await suite.red.inbox('setup-counts').take(2, ({ payload }) => payload > 100);
+    assert.ok(Math.abs(weighed.payload - (4.905 * 512) / 10) < 6, `${weighed.payload}`);
 
     assert.equal((await payloadAt('setup-moved')).address, 8);
     await suite.red.send('setup-scan', { payload: { to: 12 } });

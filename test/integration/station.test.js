@@ -6,6 +6,7 @@ const { startBroker } = require('../../scripts/station/broker');
 const { example, RELEASE, SECOND_RELEASE } = require('../support/examples');
 const { subscribe } = require('../support/mqtt');
 const { startRig } = require('../support/rig');
+const { keepPressing } = require('../support/rig/pressing');
 const { scratch } = require('../support/scratch');
 const { startStation } = require('../support/station');
 
@@ -83,12 +84,7 @@ describe('npm start', () => {
     assert.match(fs.readFileSync(path.join(dir, 'flows.json'), 'utf8'), /singletact-screen/);
     const [{ payload }] = await inbox.take(5, ({ topic }) => topic === '8/frames');
     assert.equal(payload.frames[0].value, 0);
-    await rig.run(({ boards: [board] }) => {
-      let start;
-      board.raw = undefined;
-      board.load = (_seconds, frame) =>
-        60 + Math.max(0, Math.min(192, 240 * Math.sin((Math.PI * (frame - (start ??= frame + 100))) / 100)));
-    });
+    await keepPressing(rig, 60, 192);
     const { payload: result } = await inbox.find(
       ({ topic, payload }) => topic === '8/cycle' && payload.verdict === 'ok',
     );
