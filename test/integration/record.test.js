@@ -125,7 +125,8 @@ describe('the record node', () => {
       assert.match((await suite.error('STORAGE_FAILED')).message, /the disk is full/);
       await suite.status('record', ({ code }) => code === 'STORAGE_FAILED');
       await suite.red.inbox('healths').take(3, failing);
-      assert.deepEqual(recordingAt(file).warnings, []);
+      // Each try leaves a torn row for a moment, until the node has taken it back.
+      await suite.red.inbox('out').next(() => recordingAt(file).warnings.length === 0);
     } finally {
       execFileSync(limit, [suite.red.process.pid]);
     }
