@@ -75,6 +75,7 @@ async function open(): Promise<{ handlers: Handlers; close(): void }> {
     acknowledge: ({ publisher, id }) => outboxes.acknowledge(publisher, id),
     async tidy({ isCopying }) {
       await inSlices(retention.tidy());
+      await retention.removeBackups();
       await inSlices(keepDigests(db));
       if (!isCopying) retention.checkLog();
     },

@@ -42,9 +42,15 @@ export class Retention {
       db.rows(`PRAGMA incremental_vacuum(${Math.ceil(BYTES_PER_STEP / db.pageSize)})`);
       yield;
     }
+  }
+
+  /** The latest stays, however old. One that cannot be deleted is tried again at the next tidying. */
+  async removeBackups(): Promise<void> {
     const isOld = this.clock.olderThan(this.setup().keepDays);
-    for (const [place, { path, time }] of backupsOf(db.file).entries())
-      if (place >= BACKUP_LIMIT || (place > 0 && isOld(time))) fs.rm(path, () => undefined);
+    const spent = backupsOf(this.db.file).filter(
+      ({ time }, place) => place >= BACKUP_LIMIT || (place > 0 && isOld(time)),
+    );
+    await Promise.allSettled(spent.map(({ path }) => fs.promises.rm(path)));
   }
 
   /** The log cannot start again while anybody reads an earlier state of the file. */
