@@ -10,7 +10,7 @@ constexpr uint8_t ABSENT_AFTER_MISSES = 3;
 // A board's first reads take longer, so new addresses join one in a round, or in a long round this far apart.
 constexpr uint8_t NEWCOMER_SPACING = 8;
 // Among fewer boards, an extra read is too large a part of a round. Moving a board further takes too long.
-constexpr uint8_t FEWEST_TO_REORDER = 10;
+constexpr uint8_t FEWEST_TO_REORDER = 11;
 constexpr uint8_t MOST_PLACES = 12;
 
 struct Watched {

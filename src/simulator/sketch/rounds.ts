@@ -4,7 +4,7 @@ import type { Sender } from './sender';
 
 const ABSENT_AFTER_MISSES = 3;
 const NEWCOMER_SPACING = 8;
-const FEWEST_TO_REORDER = 10;
+const FEWEST_TO_REORDER = 11;
 const MOST_PLACES = 12;
 
 interface Watched {

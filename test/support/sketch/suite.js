@@ -13,6 +13,7 @@ const CAPACITIES = {
     loads: [
       [16, 265, 400, 'torn'],
       [12, 265, 400, 'stretching'],
+      [10, 265, 400, 'real'],
       [4, 265, 100, 'stretching'],
       [16, 140, 400],
       [22, 140, 400],
