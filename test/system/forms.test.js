@@ -72,8 +72,8 @@ for (const [i, { name, prepare }] of PLATFORMS.entries()) {
       page
         .locator('.singletact-point')
         .evaluateAll((rows) => rows.map((row) => [...row.querySelectorAll('input')].map(({ value }) => Number(value))));
-    /** The sensor wanders by a count to each side, or by `swing`. */
-    const load = (counts, swing = 1) =>
+    /** Steady unless it has a `swing`: the mean of a load that wanders would depend on which frames are lost. */
+    const load = (counts, swing = 0) =>
       rig.run(
         ({ boards }, counts, swing) => void (boards[0].load = (_, frame) => counts + swing * ((frame % 3) - 1)),
         counts,
@@ -188,7 +188,7 @@ for (const [i, { name, prepare }] of PLATFORMS.entries()) {
       await load(3);
       await editor.edit(editor.node('convert'));
       await guide.locator('summary').click();
-      await guide.getByText(/^[234] counts$/).waitFor();
+      await guide.getByText(/^3 counts$/).waitFor();
       assert.equal(await guide.locator('[name=sensor]').textContent(), `4 on ${MARKUP}`);
       assert.match(await capture('Capture point', '200'), /^refused: Start with the unloaded point/);
       assert.match(await capture('Capture zero'), /^good: Unloaded, the sensor reads 3 counts/);
@@ -246,16 +246,16 @@ for (const [i, { name, prepare }] of PLATFORMS.entries()) {
 
     it('deploys the table, and the weights read true', async () => {
       await editor.done();
-      await load(0, 0);
+      await load(0);
       await rig.run(({ boards }) => boards[0].powerOn());
       await red.inbox('forces').next(({ payload }) => payload[0].counts === 0);
       await red.send('convert', { tare: false });
       await editor.deploy();
-      await load(255, 0);
+      await load(255);
       const { payload } = await red.inbox('forces').next(({ payload }) => payload[0].counts === 255);
       assert.equal(payload[0].value.toFixed(5), '4.44822');
       assert.equal('maxTare' in (await saved('convert')), false);
-      await load(3, 0);
+      await load(3);
     });
 
     it('warns of a table without a zero, and keeps the table on Cancel, also during a capture', async () => {
